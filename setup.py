@@ -8,6 +8,12 @@ from setuptools import find_packages, setup
 parser = ConfigParser(interpolation=None)
 parser.read("settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
+extras = {
+    key.removesuffix("_requirements"): value.split()
+    for key, value in settings.items()
+    if key.endswith("_requirements")
+}
+extras["dev"] = sorted(set().union(*extras.values()))
 
 setup(
     name=settings["lib_name"],
@@ -22,10 +28,6 @@ setup(
     packages=find_packages(include=["seqalloc", "seqalloc.*"]),
     package_data={"seqalloc": ["py.typed"]},
     install_requires=settings["requirements"].split(),
-    extras_require={
-        key.removesuffix("_requirements"): value.split()
-        for key, value in settings.items()
-        if key.endswith("_requirements")
-    },
+    extras_require=extras,
     entry_points={"console_scripts": settings["console_scripts"].split()},
 )
