@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['FIGURES', 'figures', 'Batch', 'shared_options', 'solve_many']
 
-# %% ../../nbs/study/03_batch.ipynb #64efaf5c
+# %% ../../nbs/study/03_batch.ipynb #9b0f9c17
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 from .._model.allocation import Allocation
@@ -21,24 +21,18 @@ from .._model.question import Utilities
 from .._model.results import BestResponse
 from .._solve.best_response import best_response
 from .._solve.methods import METHODS
-from .tables import Tabular, plain, share
+from .tables import Summary, Table, Tabular, share
 from .tasks import Failure, Tick
 from .workers import load_nothing, load_solver, spread
 
-# %% ../../nbs/study/03_batch.ipynb #5baa9291
+# %% ../../nbs/study/03_batch.ipynb #0840268f
 FIGURES = ("truthful_utility", "utility", "gain", "relative_gain", "optimal", "upper_bound")
 
 
 def figures(best: BestResponse) -> dict[str, Any]:
     """The numbers of a best response, as they go in a table."""
-    return {
-        "truthful_utility": plain(best.truthful_utility),
-        "utility": plain(best.utility),
-        "gain": plain(best.gain),
-        "relative_gain": share(best.gain, best.truthful_utility),
-        "optimal": best.optimal,
-        "upper_bound": plain(best.upper_bound),
-    }
+    relative = share(best.gain, best.truthful_utility)
+    return {name: relative if name == "relative_gain" else getattr(best, name) for name in FIGURES}
 
 
 def _record(entry: BestResponse | Failure) -> dict[str, Any]:
@@ -54,9 +48,14 @@ def _record(entry: BestResponse | Failure) -> dict[str, Any]:
         **figures(entry),
     }
 
-# %% ../../nbs/study/03_batch.ipynb #3dc95534
+# %% ../../nbs/study/03_batch.ipynb #f42735a2
 class Batch(list[BestResponse | Failure], Tabular):
-    """For each instance in order, its `BestResponse` or a `Failure`. Made by `solve_many`."""
+    """A list with each instance's `BestResponse` or `Failure`, in order. Made by `solve_many`.
+
+    Its records have the keys `instance` (the position, from 0), `agent`, the size in `agents`,
+    `items` and `turns`, `truthful_utility`, `utility`, `gain`, `relative_gain` (the gain over the
+    truthful utility), `optimal`, `upper_bound`, `bundle` and `error`.
+    """
 
     _columns = ("instance", "agent", "agents", "items", "turns", *FIGURES, "bundle", "error")
 
@@ -65,18 +64,10 @@ class Batch(list[BestResponse | Failure], Tabular):
         """Position, from 0 → failure."""
         return {place: entry for place, entry in enumerate(self) if isinstance(entry, Failure)}
 
-    def to_records(self) -> list[dict[str, Any]]:
-        """One dict an instance, for `pandas.DataFrame`.
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        return ({"instance": place} | _record(entry) for place, entry in enumerate(self))
 
-        The keys are `instance` (its position, from 0), `agent`, its size in `agents`, `items` and
-        `turns`, `truthful_utility`, `utility`, `gain`, `relative_gain` (the gain over the truthful
-        utility), `optimal`, `upper_bound`, `bundle` and `error`. Fractions and decimals become
-        floats, and what does not apply is `None`.
-        """
-        blank = dict.fromkeys(self._columns)
-        return [blank | {"instance": place} | _record(entry) for place, entry in enumerate(self)]
-
-    def __repr__(self) -> str:
+    def _counts(self) -> str:
         solved = [entry for entry in self if isinstance(entry, BestResponse)]
         notes = {
             "with a gain": sum(bool(best.gain) for best in solved),
@@ -84,7 +75,19 @@ class Batch(list[BestResponse | Failure], Tabular):
             "failed": len(self) - len(solved),
         }
         counts = "".join(f", {number:,} {note}" for note, number in notes.items() if number)
-        return f"<Batch: {counted(len(self), 'instance')}{counts}>"
+        return counted(len(self), "instance") + counts
+
+    def _summary(self) -> Summary:
+        keys = ("instance", "truthful_utility", "utility", "gain")
+        head = [[row.get(key) for key in keys] for row in islice(self._rows(), 5)]
+        failed = [f"Instance {place}: {why.message}" for place, why in self.failures.items()]
+        sentences = [f"{self._counts()}.", *["The first five:"] * (len(self) > 5)]
+        return Summary(
+            sentences, [Table(["Instance", "Truthful", "Best", "Gain"], head)], failed[:3]
+        )
+
+    def __repr__(self) -> str:
+        return f"<Batch: {self._counts()}>"
 
 # %% ../../nbs/study/03_batch.ipynb #c13f7a1a
 _RUNS = ("allocation", "truthful_allocation")

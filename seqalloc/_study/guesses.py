@@ -5,29 +5,35 @@
 # %% auto #0
 __all__ = ['WAYS', 'DEFAULT_NOISE', 'DEFAULT_TRIALS', 'MOST_TRIALS', 'Outcome', 'StressTest', 'stress_test']
 
-# %% ../../nbs/study/08_guesses.ipynb #e30606fc
-from collections.abc import Iterable, Mapping, Sequence
+# %% ../../nbs/study/08_guesses.ipynb #0cb796e2
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from statistics import mean
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .._model.effort import Budget
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, as_count, counted, quote
-from .._model.play import History, Pick, after
+from .._model.play import History, after
 from .._model.question import Question, Utilities
 from .._model.results import BestResponse
+from .._plots.markup import number
 from .._solve.best_response import best_response
 from .intervals import interval
 from .scenarios import Rankings, Scenario, as_noise, noisy, read_scenarios
-from .tables import Tabular
+from .tables import Summary, Table, Tabular, percent
 from .tasks import Failure, Tick
-from .ways import Replanner, by_list, play_in, still_there, world_of
+from .ways import Player, Replanner, by_list, play_in, still_there, world_of
 from .workers import spread
 
-# %% ../../nbs/study/08_guesses.ipynb #68f717e8
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# %% ../../nbs/study/08_guesses.ipynb #8b554793
 WAYS = ("sincere", "fixed", "replanned")
 
 
@@ -37,14 +43,15 @@ class _Trial(NamedTuple):
     proved: bool
 
 
-def _planned(best: BestResponse) -> list[Pick]:
+def _planned(best: BestResponse) -> list[tuple[int, Name]]:
+    """The turn and item of each pick in the plan."""
     picks = best.allocation.picks[best.played :]
-    return [pick for pick in picks if pick.agent == best.agent and pick.item is not None]
+    return [(turn, item) for turn, agent, item in picks if agent == best.agent and item is not None]
 
-# %% ../../nbs/study/08_guesses.ipynb #fc318936
+# %% ../../nbs/study/08_guesses.ipynb #c07c0cbe
 def _trial(
     best: BestResponse,
-    time_limit: float | None,
+    budget: Callable[[], Budget],
     task: Rankings | tuple[float, int, int],
     tick: Tick,
 ) -> _Trial:
@@ -52,8 +59,12 @@ def _trial(
     history = best.allocation.picks[: best.played]
     question = Question(best.instance, best.agent, best.utilities, history)
     world = world_of(best.instance, noisy(question, *task) if isinstance(task, tuple) else task)
-    replanner = Replanner(question, best.allocation.picks, time_limit, tick)
-    players = (by_list(question, ()), by_list(question, best.ranking), replanner)
+    replanner = Replanner(question, best.allocation.picks, budget, tick)
+    players: tuple[Player, ...] = (
+        by_list(question, ()),
+        by_list(question, best.ranking),
+        replanner,
+    )
     plays = {way: play_in(world, question, one) for way, one in zip(WAYS, players, strict=True)}
     utilities = {}
     for way, play in plays.items():
@@ -98,10 +109,63 @@ def _outcome(own: Sequence[Fraction | None], sincere: Sequence[Fraction | None])
         chance_short=(len(own) - len(totals)) / len(own),
     )
 
-# %% ../../nbs/study/08_guesses.ipynb #1fb7e256
+# %% ../../nbs/study/08_guesses.ipynb #b60b5745
+_TITLES = {"sincere": "sincere", "fixed": "fixed plan", "replanned": "replanned"}
+
+
+def _ways_table(outcomes: Mapping[str, Outcome]) -> Table:
+    scale = max(abs(one.mean_gain or 0) for one in outcomes.values())
+    places = max(0, 2 - Decimal(scale).adjusted()) if scale else 1
+
+    def rounded(value: float | None) -> Decimal | None:
+        return None if value is None else Decimal(f"{value:z.{places}f}")
+
+    short, rows = any(one.chance_short for one in outcomes.values()), []
+    for way, one in outcomes.items():
+        ends = one.interval and " to ".join(f"{end:z.{places}f}" for end in one.interval)
+        against = [
+            rounded(one.mean_gain),
+            ends,
+            percent(one.chance_better),
+            percent(one.chance_worse),
+        ]
+        row = [
+            _TITLES[way],
+            rounded(one.mean_utility),
+            *([None] * 4 if way == "sincere" else against),
+        ]
+        rows.append(row + [percent(one.chance_short)] * short)
+    header = ["Play", "Mean total", "Mean gain", "95 % interval", "Better (%)", "Worse (%)"]
+    return Table(header + ["Short (%)"] * short, rows)
+
+# %% ../../nbs/study/08_guesses.ipynb #c33b0bf0
+def _summary(result: "StressTest") -> Summary:
+    best, outcomes = result.best, {way: getattr(result, way) for way in WAYS}
+    source = counted(result.trials, "scenario" if result.noise is None else "trial")
+    source += "" if result.noise is None else f" at noise {result.noise:g}"
+    paper = "has no gain to show" if best.gain is None else f"gains {number(best.gain)}"
+    plan = [[turn, str(item), percent(result.chances[item])] for turn, item in _planned(best)]
+    caveats = {
+        "Some solves were cut short, so the plans may not be the best.": not result.optimal,
+        "A roster that ends short of a minimum counts in the chances, and not in the means.": any(
+            one.chance_short for one in outcomes.values()
+        ),
+        f"Only the first 20 of {len(plan):,} planned items are shown.": len(plan) > 20,
+    }
+    chances = Table(["Turn", "Planned", "Still there (%)"], plan[:20], bars="Still there (%)")
+    return Summary(
+        [f"Agent {best.agent}, {source}.", f"On paper the plan {paper}."],
+        [_ways_table(outcomes), *[chances] * bool(plan)],
+        [caveat for caveat, applies in caveats.items() if applies],
+    )
+
+# %% ../../nbs/study/08_guesses.ipynb #31ae5db8
 @dataclass(frozen=True, repr=False, kw_only=True)
 class StressTest(Tabular):
     """Three ways to play, compared over wrong forecasts. Made by `stress_test`.
+
+    Its records give the `utility` and `gain` of each `trial` (from 0) and `way` ("sincere",
+    "fixed" or "replanned"). A roster that misses a minimum has neither.
 
     Attributes:
         best: The best response to the forecast. Its gain is the gain on paper.
@@ -126,20 +190,26 @@ class StressTest(Tabular):
     _trials: Sequence[_Trial] = field(hash=False)
     _columns = ("trial", "way", "utility", "gain")
 
-    def to_records(self) -> list[dict[str, Any]]:
-        """One dict for each `trial` (from 0) and `way`, with its `utility` and `gain`.
+    def chart(self) -> "Figure":
+        """The mean gains and the planned items' chances as a matplotlib figure."""
+        from seqalloc._plots.studies import Bar, stress_chart
 
-        The way is "sincere", "fixed" or "replanned". A roster that misses a minimum has no
-        utility, and no gain is measured from or to it.
-        """
-        records = []
-        for number, trial in enumerate(self._trials):
+        ways = {_TITLES["fixed"]: self.fixed, _TITLES["replanned"]: self.replanned}
+        estimates = {title: (one.mean_gain, one.interval) for title, one in ways.items()}
+        bars = [Bar(item, 100 * p, f"{100 * p:.0f}") for item, p in self.chances.items()]
+        return stress_chart(
+            estimates, None if self.best.gain is None else float(self.best.gain), bars
+        )
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        for place, trial in enumerate(self._trials):
             base = trial.utilities["sincere"]
             for way, own in trial.utilities.items():
-                utility = None if own is None else float(own)
-                gain = None if own is None or base is None else float(own - base)
-                records.append({"trial": number, "way": way, "utility": utility, "gain": gain})
-        return records
+                gain = None if own is None or base is None else own - base
+                yield {"trial": place, "way": way, "utility": own, "gain": gain}
+
+    def _summary(self) -> Summary:
+        return _summary(self)
 
     def __repr__(self) -> str:
         gains = (self.fixed.mean_gain, self.replanned.mean_gain)
@@ -147,16 +217,15 @@ class StressTest(Tabular):
         size = f"{quote(self.best.agent)}, {counted(self.trials, 'trial')}"
         return f"<StressTest of {size}: mean gain {fixed} fixed, {replanned} replanned>"
 
-# %% ../../nbs/study/08_guesses.ipynb #2122d333
+# %% ../../nbs/study/08_guesses.ipynb #e2433afa
 def _summed(best: BestResponse, noise: float | None, trials: Sequence[_Trial]) -> StressTest:
-    for number, trial in enumerate(trials):
+    for place, trial in enumerate(trials):
         if isinstance(trial, Failure):
-            raise InstanceError(f"Trial {number} could not be played. {trial.message}")
+            raise InstanceError(f"Trial {place} could not be played. {trial.message}")
     totals = {way: [trial.utilities[way] for trial in trials] for way in WAYS}
     chances = {
-        pick.item: sum(trial.there[place] for trial in trials) / len(trials)
-        for place, pick in enumerate(_planned(best))
-        if pick.item is not None
+        item: sum(trial.there[place] for trial in trials) / len(trials)
+        for place, (_, item) in enumerate(_planned(best))
     }
     return StressTest(
         best=best,
@@ -168,7 +237,7 @@ def _summed(best: BestResponse, noise: float | None, trials: Sequence[_Trial]) -
         **{way: _outcome(totals[way], totals["sincere"]) for way in WAYS},
     )
 
-# %% ../../nbs/study/08_guesses.ipynb #68622621
+# %% ../../nbs/study/08_guesses.ipynb #5a009ec3
 DEFAULT_NOISE, DEFAULT_TRIALS, MOST_TRIALS = 0.2, 100, 1_000_000
 
 
@@ -181,10 +250,10 @@ def _draws(noise: float, trials: int | None, seed: int) -> list[tuple[float, int
 
 
 def _check_floats(question: Question) -> None:
-    if any(abs(worth) > 1e290 for worth in question.scale.utilities.values()):
+    if any(abs(Fraction(worth)) > 1e290 for worth in question.scale.utilities.values()):
         raise InstanceError("Utilities past 1e290 are too large to average. Use smaller ones.")
 
-# %% ../../nbs/study/08_guesses.ipynb #2b2f0d49
+# %% ../../nbs/study/08_guesses.ipynb #9664fd69
 def stress_test(
     instance: Instance,
     agent: Name,
@@ -196,6 +265,7 @@ def stress_test(
     utilities: Utilities = None,
     history: History = (),
     time_limit: float | None = None,
+    memory_limit: float | None = None,
     executor: Executor | None = None,
     progress: bool = True,
 ) -> StressTest:
@@ -228,11 +298,12 @@ def stress_test(
         tasks = read_scenarios(scenarios, question)
     else:
         raise InstanceError("Each scenario is one trial. Leave out noise and trials, or scenarios.")
+    limits: dict[str, Any] = {"time_limit": time_limit, "memory_limit": memory_limit}
     worth = question.scale.utilities
     best = best_response(
-        instance, agent, utilities=worth, history=history, time_limit=time_limit, progress=progress
+        instance, agent, utilities=worth, history=history, progress=progress, **limits
     )
-    job = partial(_trial, best, time_limit)
+    job = partial(_trial, best, partial(Budget, **limits))
     with spread(job, tasks, executor=executor, progress=progress, unit="trial") as answers:
-        played = {number: trial for number, _, trial in answers}
-    return _summed(best, noise, [played[number] for number in range(len(tasks))])
+        played = {place: trial for place, _, trial in answers}
+    return _summed(best, noise, [played[place] for place in range(len(tasks))])

@@ -56,7 +56,7 @@ def by_list(question: Question, ranking: Sequence[Name]) -> Player:
 
     return player
 
-# %% ../../nbs/study/06_ways.ipynb #573f5801
+# %% ../../nbs/study/06_ways.ipynb #1b9dd9b6
 class Replanner:
     """A player who starts from the `expected` draft, and solves again after each surprise."""
 
@@ -64,30 +64,30 @@ class Replanner:
         self,
         question: Question,
         expected: Sequence[Pick],
-        time_limit: float | None = None,
+        budget: Callable[[], Budget] = Budget,
         tick: Tick = None,
     ) -> None:
         self.question, self.expected = question, tuple(expected)
-        self.time_limit, self.tick = time_limit, tick
+        self.budget, self.tick = budget, tick
         #: Whether every solve so far was seen through to its proof.
         self.proved = True
 
     def __call__(self, picks: Sequence[Pick]) -> Name | None:
         if self.expected[: len(picks)] != tuple(picks):
             now = _caught_up(self.question, picks)
-            effort = Effort(now, Budget(self.time_limit))
+            effort = Effort(now, self.budget())
             effort.watcher = self.tick
             self.proved &= solve(effort).proved
             play = now.sincere if effort.bundle is None else realise(now, effort.bundle)[1]
             self.expected = tuple(play.picks)
         return self.expected[len(picks)].item
 
-# %% ../../nbs/study/06_ways.ipynb #fdd4dac3
-def still_there(play: Play, planned: Sequence[Pick]) -> tuple[bool, ...]:
-    """For each planned pick, whether `play` had its item open to the agent, or held, by then."""
+# %% ../../nbs/study/06_ways.ipynb #ec3b53de
+def still_there(play: Play, planned: Sequence[tuple[int, Name]]) -> tuple[bool, ...]:
+    """For each turn and item, whether the agent of that turn could take it, or held it."""
     replay, there = Play(play.instance), []
-    for turn, agent, item in planned:
+    for turn, item in planned:
         for pick in play.picks[len(replay.picks) : turn - 1]:
             replay.take(pick.item)
-        there.append(item is not None and (replay.seats[item] > 0 or (agent, item) in replay.held))
+        there.append(replay.seats[item] > 0 or (replay.to_move, item) in replay.held)
     return tuple(there)
