@@ -10,13 +10,16 @@ help:
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{printf "make %-8s %s\n", $$1, $$2}'
 
 demo: $(VENV)/has-core ## solve the 12-team draft that ships with the project
-	$(BIN)/python -c "from seqalloc import *; print(best_response(example(), 1))"
+	$(BIN)/seqalloc solve nbs/guides/data/draft.csv --teams 12 --agent 7 --policy snake --rounds 15 \
+	  --rank ADP --utility Points --category Position \
+	  --limit QB=1:2 --limit RB=3:6 --limit WR=3:6 --limit TE=1:2 --limit K=1:1
 
 test: $(VENV)/has-dev ## run every notebook, and tests/
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
 lab: $(VENV)/has-lab ## open the notebooks in JupyterLab
-	$(BIN)/jupyter lab nbs/index.ipynb --ServerApp.root_dir=nbs
+	$(BIN)/jupyter trust nbs/*.ipynb nbs/*/*.ipynb >/dev/null # or saved pictures lose their styles
+	$(BIN)/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/nbs/index.ipynb
 
 docs: $(VENV)/has-docs ## build the site in docs/_build/html
 	$(BIN)/python -m docs.build

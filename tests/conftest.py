@@ -17,6 +17,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep tests that share a costly fixture on one worker: each file's, and all the browser's."""
+    for item in items:
+        group = "browser" if item.path.parent.name == "browser" else item.path.stem
+        if item.path.suffix == ".py":
+            item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session")
 def corpus():
     """The folder that holds `data/` (real files) and `cases/` (instances with known answers)."""

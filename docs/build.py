@@ -1,0 +1,82 @@
+"""Build the site: `python -m docs.build`. Any warning fails the build."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from fastcore.nbio import mk_cell, write_nb
+from sphinx.cmd.build import build_main
+
+from docs.convert import processed
+from docs.pages import NBS, ROOT, Page, chapters, find_pages, internals
+from docs.reference import reference
+
+DOCS = ROOT / "docs"
+
+
+def toctree(names: list[str], caption: str = "") -> str:
+    options = [":hidden:", *([f":caption: {caption}"] if caption else [])]
+    return "\n".join(["```{toctree}", *options, "", *(f"/{name}" for name in names), "```"])
+
+
+def write_contents(heading: str, pages: list[Page], source: Path) -> str:
+    """Write a page that lists `pages` with their summaries, and return its name."""
+    name = "internals-" + re.sub(r"\W+", "-", heading.lower())
+    items = [f"- [{page.title}]({page.path.as_posix()}): {page.summary}" for page in pages]
+    parts = [f"# {heading}", "\n".join(items), toctree([page.name for page in pages])]
+    (source / f"{name}.md").write_text("\n\n".join(parts), encoding="utf-8")
+    return name
+
+
+def write_reference(index: Page, pages: list[Page], source: Path) -> str:
+    name = f"reference-{index.module.replace('.', '-')}"
+    (source / f"{name}.rst").write_text(reference(index, pages), encoding="utf-8")
+    return name
+
+
+def write_contributing(source: Path) -> str:
+    """The site has no pages for folders, so the guide's links to them become plain text."""
+    text = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    text = re.sub(r"\[(\w+)\]\(nbs/\w+\)", r"\1", text)
+    (source / "CONTRIBUTING.md").write_text(text, encoding="utf-8")
+    return "CONTRIBUTING"
+
+
+def stage(nbs: Path, source: Path) -> None:
+    """Fill `source` with what Sphinx reads. It mirrors nbs/, so relative links keep working."""
+    shutil.copytree(nbs, source, ignore=shutil.ignore_patterns(".*", "_*", "*.py", "*.md"))
+    pages = find_pages(nbs)
+    menu = {heading: [page.name for page in group] for heading, group in chapters(pages).items()}
+    menu["Reference"] = [write_reference(page, pages, source) for page in pages if page.is_index]
+    menu["Internals"] = [write_contents(*section, source) for section in internals(pages).items()]
+    menu["Internals"].insert(0, write_contributing(source))
+    for page in pages:
+        notebook = processed(nbs / page.path)
+        for cell in notebook.cells:
+            cell.source = cell.source.replace("../CONTRIBUTING.md)", "CONTRIBUTING.md)")
+        if page.name == "index":
+            trees = [toctree(names, caption) for caption, names in menu.items() if names]
+            notebook.cells.append(mk_cell("\n\n".join(trees), "markdown"))
+        write_nb(notebook, source / page.path)
+
+
+def build(nbs: Path = NBS, folder: Path = DOCS / "_build") -> int:
+    """Write the site to `folder`/html, and return Sphinx's exit status."""
+    shutil.rmtree(folder, ignore_errors=True)
+    stage(nbs, folder / "source")
+    options = [
+        "--fail-on-warning",
+        "--quiet",
+        "--conf-dir",
+        DOCS,
+        "--doctree-dir",
+        folder / "cache",
+    ]
+    return build_main(list(map(str, [*options, folder / "source", folder / "html"])))
+
+
+if __name__ == "__main__":
+    if status := build():
+        sys.exit(status)
+    print(f"The site is at {(DOCS / '_build/html/index.html').as_uri()}")
