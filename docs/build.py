@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+from argparse import ArgumentParser
 from pathlib import Path
 
 from fastcore.nbio import mk_cell, write_nb
@@ -61,22 +62,30 @@ def stage(nbs: Path, source: Path) -> None:
         write_nb(notebook, source / page.path)
 
 
-def build(nbs: Path = NBS, folder: Path = DOCS / "_build") -> int:
-    """Write the site to `folder`/html, and return Sphinx's exit status."""
-    shutil.rmtree(folder, ignore_errors=True)
-    stage(nbs, folder / "source")
+def main() -> int:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--notebooks", type=Path, default=NBS)
+    parser.add_argument(
+        "--to", type=Path, default=DOCS / "_build", help="its source/ and html/ are replaced"
+    )
+    args = parser.parse_args()
+    source, html = args.to.resolve() / "source", args.to.resolve() / "html"
+    for stale in (source, html):
+        shutil.rmtree(stale, ignore_errors=True)
+    stage(args.notebooks, source)
     options = [
         "--fail-on-warning",
         "--quiet",
         "--conf-dir",
         DOCS,
         "--doctree-dir",
-        folder / "cache",
+        source / ".cache",
     ]
-    return build_main(list(map(str, [*options, folder / "source", folder / "html"])))
+    status = build_main(list(map(str, [*options, source, html])))
+    if not status:
+        print(f"The site is at {(html / 'index.html').as_uri()}")
+    return status
 
 
 if __name__ == "__main__":
-    if status := build():
-        sys.exit(status)
-    print(f"The site is at {(DOCS / '_build/html/index.html').as_uri()}")
+    sys.exit(main())

@@ -1,0 +1,47 @@
+"""A site of a few made-up pages and the real reference, quick enough to build in a test."""
+
+import shutil
+import subprocess
+import sys
+
+from fastcore.nbio import mk_cell, new_nb, write_nb
+
+from docs.convert import WIDGET
+from docs.pages import NBS, ROOT
+
+
+def text(source):
+    return mk_cell(source, "markdown")
+
+
+def showing(source, bundle):
+    return mk_cell(
+        source, outputs=[{"output_type": "display_data", "data": bundle, "metadata": {}}]
+    )
+
+
+INDEX = [text("# Home\n\n> The start.\n\nRead [on](paper/01_zebras.ipynb#Stripes-add-up).")]
+CHAPTER = [
+    text("# Zebras\n\n> A chapter."),
+    mk_cell("#| default_exp _paper.zebras"),
+    mk_cell("#| hide\nsecret = 1"),
+    text(
+        "## Stripes add up\n\nSo `best_response` finds $\\sum_i \\boldsymbol{u}_i \\ge \\frac12$."
+    ),
+    mk_cell("#| export\ndef stripes():\n    return 3"),
+    showing(
+        "#| echo: false\nmake_widget()",
+        {WIDGET: {"model_id": "0"}, "text/html": "<p>A still that costs $5 or $6.</p>"},
+    ),
+]
+
+
+def build_site(folder, extra_cells=()):
+    """Build in `folder`/site/html, with `extra_cells` added to the chapter."""
+    nbs = folder / "nbs"
+    (nbs / "paper").mkdir(parents=True)
+    shutil.copy(NBS / "api.ipynb", nbs)
+    write_nb(new_nb(INDEX), nbs / "index.ipynb")
+    write_nb(new_nb([*CHAPTER, *extra_cells]), nbs / "paper/01_zebras.ipynb")
+    command = [sys.executable, "-m", "docs.build", "--notebooks", nbs, "--to", folder / "site"]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
