@@ -35,10 +35,11 @@ def _cell(cell: Cell) -> str:
     note = cell.note and f"<br><small>{text(cell.note)}</small>"
     return f'<td class="{_classes(cell)}">{name}{_turn(cell)}{new}{note}</td>'
 
-# %% ../../nbs/plots/02_html.ipynb #35959fb9
+# %% ../../nbs/plots/02_html.ipynb #014abf14
 def _panel(panel: Panel) -> str:
     rows = "".join(
-        f'<tr><th scope="row" class="sq{row.colour}">{"▸ " * row.advised}{_name(row.agent)}</th>'
+        f'<tr class="sq{row.colour}{" sq-you" * row.advised}">'
+        f'<th scope="row">{"▸ " * row.advised}{_name(row.agent)}</th>'
         f"{''.join(map(_cell, row.cells))}</tr>"
         for row in panel.rows
     )
@@ -56,10 +57,13 @@ def board_html(layout: Layout) -> str:
     )
     policy = turns and f'<p class="sq-policy"><small>Policy</small> {turns}</p>'
     panels = "".join(map(_panel, layout.panels))
-    panels = f'<div class="sq-panels{" sq-folded" * layout.folded}">{panels}</div>'
+    cells = (cell for panel in layout.panels for row in panel.rows for cell in row.cells)
+    wordy = any(len(str(cell.name)) > 5 for cell in cells)
+    size = " sq-folded" if layout.folded else " sq-wordy" * wordy
+    panels = f'<div class="sq-panels{size}">{panels}</div>'
     return f"{policy}{panels}<p><small>{text(layout.key)}</small></p>"
 
-# %% ../../nbs/plots/02_html.ipynb #efbdc00e
+# %% ../../nbs/plots/02_html.ipynb #402b4ed5
 BOARD_STYLES = css("""
     & .sq-panels{display:flex;flex-wrap:wrap;gap:0 32px}
     & .sq-panel{min-width:0;max-width:100%}
@@ -67,21 +71,24 @@ BOARD_STYLES = css("""
     & .sq-grid th{text-align:right;font-weight:600;padding:0 7px 0 0;white-space:nowrap;
       border-right:3px solid var(--c)}
     & .sq-grid td{position:relative;box-sizing:border-box;min-width:48px;height:48px;
-      padding:9px 6px 2px;border-radius:6px;text-align:center;font-size:14px;line-height:14px}
+      padding:16px 6px 3px;border-radius:6px;text-align:center;vertical-align:top;
+      font-size:15px;line-height:14px}
     & .sq-grid small{font-size:10px;white-space:nowrap;opacity:.85}
+    & .sq-wordy td{height:42px;padding-top:13px;font-size:12px;line-height:13px;white-space:nowrap}
     & .sq-grid :is(sup,i){position:absolute;top:3px;font:10px/1 sans-serif}
     & .sq-grid sup{right:4px}
     & .sq-grid i{left:4px}
-    & .sq-folded td{height:36px;min-width:50px;padding:14px 4px 4px;font-size:11.5px;
-      line-height:12px}
-    & .sq-folded td:not(.sq-gap) br{display:none}
-    & .sq-folded .sq-own small{position:absolute;top:2px;left:4px;font-size:9px;opacity:.75}
-    & .sq-folded .sq-grid i{top:auto;bottom:2px;left:2px;font-size:8px}
+    & .sq-folded :is(td,th){height:31px}
+    & .sq-folded td{padding:13px 4px 4px;font-size:12px;line-height:13px;vertical-align:middle}
+    & .sq-folded :is(sup,i){top:2px;font-size:9.5px;opacity:.85}
     & .sq-folded .sq-gap{padding:2px}
+    & .sq-folded tr:not(.sq-you) b{font-weight:400}
+    & .sq-folded tr:not(.sq-you) .sq-own{color:inherit}
+    & .sq-folded tr:not(.sq-you) .sq-own,
     & .sq-lost{background:color-mix(in srgb,var(--c) 24%,transparent)!important}
     & .sq-free{box-shadow:inset 0 0 0 1px #8886}
     & .sq-gap{opacity:.75}
-    & .sq-now{outline:2px solid var(--jp-ui-font-color0,#888)}
+    & .sq-now{outline:2px solid var(--jp-ui-font-color0,#777)}
     & .sq-policy{line-height:26px}
     & .sq-policy small{margin-right:5px}
     & .sq-policy>span{padding:2px 7px;border-radius:10px;white-space:nowrap;font-weight:600}

@@ -120,7 +120,7 @@ def _width(scene: Scene, runs: Sequence[Ledger], agents: Sequence[Name]) -> int 
     wanted = max(deepest, 6 if deepest else 10)
     return longest if longest <= max(wanted + 1, 12) else wanted
 
-# %% ../../nbs/plots/01_layout.ipynb #446ea22b
+# %% ../../nbs/plots/01_layout.ipynb #9fade65d
 class _Painter:
     """Makes the cells of one run. `other` is the run that it is compared with."""
 
@@ -149,16 +149,21 @@ class _Painter:
             return Cell("free", item, left or ("" if worth is None else number(worth)))
         turn, taker, _ = takers[-1]
         note = f"by {clip(taker, 10)}" if seats == 1 else "full"
-        return Cell("lost", item, note, turn, self.colours.get(taker, _GREY), self.marks(turn))
+        marks = ("past",) * (turn <= self.scene.played)
+        return Cell("lost", item, note, turn, self.colours.get(taker, _GREY), marks)
 
-# %% ../../nbs/plots/01_layout.ipynb #ed6b1653
+# %% ../../nbs/plots/01_layout.ipynb #86032f9c
 def _row(painter: _Painter, agent: Name, width: int | None) -> Row:
     ranking, own = painter.scene.ranking(agent), painter.run.own[agent]
     cells = [painter.cell(agent, item) for item in ranking[: width or 0]]
     if width is not None and len(ranking) > width:
         cells.append(Cell("gap", f"+{len(ranking) - width:,}", "more"))
     places = {item: place for place, item in enumerate(ranking, 1) if item in own}
-    further = [(item, f"#{place}") for item, place in places.items() if place > (width or 0)]
+    further = [
+        (item, "" if width is None else f"place {place}")
+        for item, place in places.items()
+        if place > (width or 0)
+    ]
     further += [(item, "unranked") for item in own if item not in places]
     cells += [painter.own(agent, item, note) for item, note in further[:MOST_COLUMNS]]
     if len(further) > MOST_COLUMNS:
@@ -178,18 +183,18 @@ def roster_line(instance: Instance, agent: Name | None, bundle: Sequence[Name]) 
     ]
     return f"Held (limits): {' · '.join(parts)}{' …' * (len(limits) > 12)}" if parts else ""
 
-# %% ../../nbs/plots/01_layout.ipynb #7d675224
+# %% ../../nbs/plots/01_layout.ipynb #25f45b18
 def _key(scene: Scene, panels: Sequence[Panel], folded: bool) -> str:
     cells = [cell for panel in panels for row in panel.rows for cell in row.cells]
     kinds, marks = {cell.kind for cell in cells}, {mark for cell in cells for mark in cell.marks}
     shown, agents = len(panels[0].rows), len(scene.instance.rankings)
     sentences = {
         "Each row is a ranking, best first.": not folded,
-        "Each row is a ranking cut down to the agent's own picks; # is the place in it.": folded,
+        "Each row is a ranking, cut down to the agent's own picks.": folded,
         "Bold: the row's own pick.": "own" in kinds and not folded,
         "Raised number: the turn.": "own" in kinds or "lost" in kinds,
         "Underlined: already played.": "past" in marks,
-        "◆ Not in the agent's bundle in the other run.": "new" in marks,
+        "◆ The agent gets this in one run only.": "new" in marks,
         f"Showing {shown} of {agents:,} agents.": shown < agents,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
