@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['assemble']
 
-# %% ../../nbs/files/03_assembly.ipynb #bd26fc59
+# %% ../../nbs/files/03_assembly.ipynb #df98ebf4
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -13,7 +13,16 @@ from typing import Any
 
 from .profile import Options, Profile, Reading
 from .._model.instance import Instance
-from .._model.names import CEILINGS, InstanceError, Name, check_size, counted, find, quote
+from seqalloc._model.names import (
+    CEILINGS,
+    InstanceError,
+    Name,
+    check_size,
+    counted,
+    find,
+    listing,
+    quote,
+)
 from .._model.play import Play, after
 from .._model.policies import POLICIES
 
@@ -119,10 +128,16 @@ def _policy(
         notes.append(f"The {pattern} policy runs {length}. See `--rounds`.")
     return turns
 
-# %% ../../nbs/files/03_assembly.ipynb #8c5caff0
-def _with_limits(draft: Instance, limits: Any) -> Instance:
+# %% ../../nbs/files/03_assembly.ipynb #979f5540
+def _with_limits(draft: Instance, limits: Any, notes: list[str]) -> Instance:
     if not draft.categories:
         raise InstanceError("Limits need each item's category. Name its column with `--category`.")
+    stems = {item: str(kind).rstrip("0123456789") for item, kind in draft.categories.items()}
+    asked = set(limits) if isinstance(limits, Mapping) else set()
+    if asked and asked.isdisjoint(draft.categories.values()) and asked <= {*stems.values()}:
+        item, kind = next(iter(draft.categories.items()))
+        notes.append(f"Categories lost their numbers to match the limits: {kind} is {stems[item]}.")
+        draft = draft.replace(categories=stems)
     first = draft.agents[0]
     shared = draft.replace(limits={first: limits}).limits[first]
     check_size(len(shared) * len(draft.agents), "ranked entries")
@@ -130,7 +145,7 @@ def _with_limits(draft: Instance, limits: Any) -> Instance:
         limits={agent: {**draft.limits.get(agent, {}), **shared} for agent in draft.agents}
     )
 
-
+# %% ../../nbs/files/03_assembly.ipynb #5395e697
 def assemble(profile: Profile, options: Options, notes: list[str]) -> Reading:
     """The instance that `profile` and `options` describe."""
     parts = ("items", "utilities", "capacities", "categories", "limits")
@@ -142,10 +157,14 @@ def assemble(profile: Profile, options: Options, notes: list[str]) -> Reading:
         notes.append(
             f"`--first` keeps everyone: there are {counted(len(draft.rankings), 'agent')}."
         )
+    if isinstance(options.seats, int):
+        draft = draft.replace(capacities=dict.fromkeys(draft.items, options.seats))
+    if idle := [agent for agent, ranking in draft.rankings.items() if not ranking]:
+        notes.append(f"Nothing is ranked by {counted(len(idle), 'agent')}: {listing(idle)}.")
     if options.unranked == "last":
         draft = _completed(draft)
     if options.limits:
-        draft = _with_limits(draft, options.limits)
+        draft = _with_limits(draft, options.limits, notes)
     if (turns := tuple(_policy(draft, profile, options, notes))) != draft.policy:
         draft = draft.replace(policy=turns)
     agent = None if profile.agent is None else find(profile.agent, draft.rankings, "agent")

@@ -17,8 +17,9 @@ from .profile import Profile, note_ties
 from .._model.instance import Instance
 from .._model.names import CEILINGS, InstanceError, Name, check_size, counted, quote
 
-# %% ../../nbs/files/05_preflib.ipynb #d12fc7b0
+# %% ../../nbs/files/05_preflib.ipynb #5e02894b
 PREFLIB_SUFFIXES = (".soc", ".soi", ".toc", ".toi", ".cat")
+_TYPES = ", ".join(PREFLIB_SUFFIXES)
 Lines: TypeAlias = list[tuple[int, str]]
 
 
@@ -43,7 +44,7 @@ def _order(number: int, line: str) -> Order:
     tied = re.search(r"\{[^},]*,", places) is not None
     return Order(int(match[1]), [*map(int, re.findall("[0-9]+", places))], tied, f"Line {number}")
 
-# %% ../../nbs/files/05_preflib.ipynb #0c4c16bf
+# %% ../../nbs/files/05_preflib.ipynb #c24d94df
 class _Header(NamedTuple):
     names: dict[int, str]
     voters: int | None
@@ -62,6 +63,8 @@ def _new_header(lines: Lines) -> _Header:
     for number, line in lines:
         if match := re.match(r"#\s*ALTERNATIVE NAME ([0-9]{1,18})\s*:(.*)", line, re.I):
             _add_name(names, match[1], match[2], number)
+        elif match := re.match(r"#\s*DATA TYPE\s*:\s*(?![st]o[ci]|cat)(\w+)", line, re.I):
+            raise InstanceError(f"PrefLib's type {quote(match[1])} has no orders. Use {_TYPES}.")
         elif match := re.fullmatch(r"#\s*NUMBER (\w+)\s*:\s*([0-9]{1,18})", line, re.I):
             counts[match[1].upper()] = int(match[2])
     check_size(total := counts.get("ALTERNATIVES", 0), "items")

@@ -15,7 +15,7 @@ from .._model.instance import Instance
 from .._model.names import InstanceError, Name, as_count, counted, find, quote
 from .._model.utilities import Number
 
-# %% ../../nbs/files/02_profile.ipynb #d8ecb76d
+# %% ../../nbs/files/02_profile.ipynb #f53ef688
 CHOICES = {
     "unranked": ("never", "last"),
     "agents_in": ("rows", "columns"),
@@ -44,8 +44,14 @@ class Options:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    #: The agent that will be asked about, which is evidence of which axis has the agents.
+    agent: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.seats, str) and self.seats.isdecimal() and len(self.seats) < 19:
+            self.seats = int(self.seats)
+        elif not isinstance(self.seats, str | None):
+            self.seats = as_count(self.seats, flag("seats"))
         for option, allowed in CHOICES.items():
             if (value := getattr(self, option)) is not None:
                 find(value, allowed, "value", flag(option))
