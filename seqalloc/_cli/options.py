@@ -151,7 +151,7 @@ def _picks(words: Sequence[str], items: Collection[Name], notes: list[str]) -> l
             picks += [whole] if whole in known else _split(line)
     return [None if pick == "-" and pick not in known else pick for pick in picks]
 
-# %% ../../nbs/cli/01_options.ipynb #cad1d0c4
+# %% ../../nbs/cli/01_options.ipynb #6c8ccfb0
 def _read(args: argparse.Namespace) -> Reading:
     given: dict[str, Any] = {part.name: getattr(args, part.name, None) for part in fields(Options)}
     given["limits"] = dict(args.limit or ())
@@ -167,8 +167,7 @@ def open_file(args: argparse.Namespace) -> Reading:
     notes, saved = list(found), f"the file's history of {counted(len(history), 'pick')}"
     if getattr(args, "history", None) is not None:
         notes += [f"`--history` replaces {saved}."] * bool(history)
-        play = after(instance, _picks(args.history, instance.items, notes))
-        history = tuple(pick.item for pick in play.picks)
+        history = tuple(after(instance, _picks(args.history, instance.items, notes)).picks)
     elif history:
         notes.append(f"Going on from {saved}." if "history" in args else f"Leaving out {saved}.")
     for note in notes:

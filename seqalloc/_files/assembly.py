@@ -145,7 +145,7 @@ def _with_limits(draft: Instance, limits: Any, notes: list[str]) -> Instance:
         limits={agent: {**draft.limits.get(agent, {}), **shared} for agent in draft.agents}
     )
 
-# %% ../../nbs/files/03_assembly.ipynb #5395e697
+# %% ../../nbs/files/03_assembly.ipynb #6d45e116
 def assemble(profile: Profile, options: Options, notes: list[str]) -> Reading:
     """The instance that `profile` and `options` describe."""
     parts = ("items", "utilities", "capacities", "categories", "limits")
@@ -168,5 +168,5 @@ def assemble(profile: Profile, options: Options, notes: list[str]) -> Reading:
     if (turns := tuple(_policy(draft, profile, options, notes))) != draft.policy:
         draft = draft.replace(policy=turns)
     agent = None if profile.agent is None else find(profile.agent, draft.rankings, "agent")
-    history = tuple(pick.item for pick in after(draft, profile.history).picks)
+    history = tuple(after(draft, profile.history).picks)
     return Reading(draft, agent, history, tuple(notes))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read', 'in_keywords', 'load']
 
-# %% ../../nbs/files/15_load.ipynb #344bc5e0
+# %% ../../nbs/files/15_load.ipynb #805a2532
 import os
 import re
 import warnings
@@ -27,6 +27,7 @@ from .sheets import add_catalogue
 from .table import Table, make_table
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, counted, listing, quote
+from .._model.play import Pick
 
 # %% ../../nbs/files/15_load.ipynb #d155f24e
 def _content(source: Any) -> tuple[bytes, str]:
@@ -160,10 +161,11 @@ def in_keywords(message: str) -> str:
 
     return re.sub(r"`--([a-z-]+)(?: ([^`\s]+))?`", keyword, message)
 
-# %% ../../nbs/files/15_load.ipynb #898e1416
-def _about_history(history: Sequence[Name | None]) -> list[str]:
+# %% ../../nbs/files/15_load.ipynb #3956a77a
+def _about_history(history: Sequence[Pick]) -> list[str]:
+    items = listing((pick.item for pick in history), 3)
     return [
-        f"The file also holds {counted(len(history), 'pick')} ({listing(history, 3)}), which an "
+        f"The file also holds {counted(len(history), 'pick')} ({items}), which an "
         'instance does not. Go on with draft_room(path), or pass its "history" to best_response.'
     ] * bool(history)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CHOICES', 'Options', 'flag', 'Profile', 'Reading', 'note_ties', 'ranked', 'note_unused']
 
-# %% ../../nbs/files/02_profile.ipynb #6f4d3231
+# %% ../../nbs/files/02_profile.ipynb #c6d00abf
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, as_count, counted, find, quote
+from .._model.play import Pick
 from .._model.utilities import Number
 
 # %% ../../nbs/files/02_profile.ipynb #f53ef688
@@ -66,7 +67,7 @@ def flag(option: str) -> str:
     """An option as messages spell it."""
     return f"`--{option.replace('_', '-')}`"
 
-# %% ../../nbs/files/02_profile.ipynb #00d9a048
+# %% ../../nbs/files/02_profile.ipynb #8a7801cc
 @dataclass
 class Profile:
     rankings: Any
@@ -86,7 +87,7 @@ class Reading(NamedTuple):
 
     instance: Instance
     agent: Name | None
-    history: tuple[Name | None, ...]
+    history: tuple[Pick, ...]
     notes: tuple[str, ...]
 
 # %% ../../nbs/files/02_profile.ipynb #80b607b2

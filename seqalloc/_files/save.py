@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['save', 'save_draft', 'save_plan']
 
-# %% ../../nbs/files/16_save.ipynb #687a1213
+# %% ../../nbs/files/16_save.ipynb #406eab51
 import warnings
 from pathlib import Path
-from typing import Any
 
 from .decoding import check_bytes
 from .document import to_document
@@ -16,7 +15,7 @@ from .output import FilePath, json_text, save_csv, write_atomically
 from .preflib import keeps_agents, preflib_text
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, find, quote
-from .._model.play import History, after
+from .._model.play import History, Play, after
 from .._model.results import BestResponse
 
 # %% ../../nbs/files/16_save.ipynb #9a87cc12
@@ -53,12 +52,18 @@ def save(instance: Instance, path: FilePath) -> None:
     else:
         _write(path, json_text(to_document(instance)) + "\n")
 
-# %% ../../nbs/files/16_save.ipynb #e9ab32e8
+# %% ../../nbs/files/16_save.ipynb #da75fef1
 def save_draft(
     instance: Instance, path: FilePath, *, agent: Name | None = None, history: History = ()
 ) -> None:
     """Write `instance` as JSON with the agent being advised and the picks so far."""
-    more: dict[str, Any] = {"history": [pick.item for pick in after(instance, history).picks]}
+    play, entries = Play(instance), list[object]()
+    for _, mover, item in after(instance, history).picks:
+        entries.append(
+            (mover, item) if item is not None and play.favourite(mover) is None else item
+        )
+        play.take(item)
+    more: dict[str, object] = {"history": entries}
     if agent is not None:
         more["agent"] = find(agent, instance.rankings, "agent")
     _write(path, json_text(to_document(instance) | more) + "\n")
