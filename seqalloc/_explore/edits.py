@@ -6,11 +6,12 @@
 __all__ = ['write_names', 'read_names', 'policy_text', 'with_policy', 'utilities_text', 'with_utilities', 'ranking_text',
            'with_ranking']
 
-# %% ../../nbs/explore/01_edits.ipynb #37ab8567
+# %% ../../nbs/explore/01_edits.ipynb #701dc595
 import json
 import re
 from collections.abc import Collection, Iterable
 from decimal import Decimal
+from difflib import get_close_matches
 from fractions import Fraction
 
 from .._files.output import number_text
@@ -58,7 +59,7 @@ def read_names(line: str, known: Collection[Name], what: str) -> list[Name]:
             words = words[0].split()
     return [find(_meant(word, known), known, what) for word in words]
 
-# %% ../../nbs/explore/01_edits.ipynb #7766bbf5
+# %% ../../nbs/explore/01_edits.ipynb #d086ac19
 def policy_text(instance: Instance) -> str:
     pattern = pattern_of(instance.policy)
     if pattern and pattern[1] == instance.agents and len(instance.policy) > 12:
@@ -66,15 +67,23 @@ def policy_text(instance: Instance) -> str:
     return write_names(instance.policy, instance.rankings)
 
 
-def with_policy(instance: Instance, line: str) -> Instance:
+def _read_policy(instance: Instance, line: str) -> tuple[Name, ...]:
     agents = instance.rankings
     match = re.fullmatch(r"([a-z][a-z -]*?) *([0-9]{0,18})", " ".join(line.lower().split()))
-    if match and (name := match[1].replace(" ", "-")) in POLICIES and line.strip() not in agents:
+    name = match[1].replace(" ", "-") if match and line.strip() not in agents else ""
+    if match and name in POLICIES:
         rounds = int(match[2]) if match[2] else -(-len(instance.policy) // len(agents))
-        policy = POLICIES[name](agents, rounds)
-    else:
-        policy = tuple(read_names(line, agents, "agent"))
-    if not policy:
+        return POLICIES[name](agents, rounds)
+    try:
+        return tuple(read_names(line, agents, "agent"))
+    except InstanceError:
+        if get_close_matches(name, POLICIES):
+            find(name, POLICIES, "pattern")  # raises, and suggests
+        raise
+
+
+def with_policy(instance: Instance, line: str) -> Instance:
+    if not (policy := _read_policy(instance, line)):
         raise InstanceError("The policy has no turns. List agents, or give a pattern: snake 2.")
     return instance.replace(policy=policy)
 

@@ -9,10 +9,12 @@ import pytest
 from jupyter_lab import SECONDS, Lab, serving
 
 
+@pytest.hookimpl(tryfirst=True)  # before xdist reads its groups
 def pytest_collection_modifyitems(items):
     for item in items:
         if Path(__file__).parent in item.path.parents:
             item.add_marker(pytest.mark.browser)
+            item.add_marker(pytest.mark.xdist_group("browser"))
 
 
 def _missing(reason):

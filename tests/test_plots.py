@@ -1,0 +1,172 @@
+"""The board agrees with the draft it draws, stays small, and keeps names as text."""
+
+import subprocess
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from seqalloc import Instance, InstanceError, allocate, best_response, board, example
+from seqalloc._model.examples import courses, league
+from seqalloc._plots.layout import Scene, lay_out
+from seqalloc._plots.markup import INK, PALETTE, number
+
+
+class Page(HTMLParser):
+    """What is left of some HTML when its styles are stripped, as GitHub does."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.text = set(), set(), ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attributes)
+
+    def handle_data(self, data):
+        if not data.startswith(".sqa"):
+            self.text += data
+
+
+@st.composite
+def drafts(draw):
+    items = list("abcdef")[: draw(st.integers(1, 6))]
+    lists = st.lists(st.sampled_from(items), unique=True)
+    rankings = dict(enumerate(draw(st.lists(lists, min_size=1, max_size=4)), 1))
+    policy = draw(st.lists(st.sampled_from(list(rankings)), max_size=9))
+    seats = {item: draw(st.integers(0, 3)) for item in items}
+    return Instance(rankings, policy, items=items, capacities=seats)
+
+
+@given(drafts(), st.integers(0, 9))
+def test_every_cell_tells_what_happened(instance, turn):
+    picks = allocate(instance).picks
+    (panel,) = lay_out(Scene(instance, {"": picks}, turn=turn)).panels
+    for row in panel.rows:
+        mine = [pick for pick in picks[:turn] if pick.agent == row.agent]
+        cells = [cell for cell in row.cells if cell.kind != "gap"]
+        assert tuple(cell.name for cell in cells) == instance.rankings[row.agent]
+        own = {(cell.name, cell.turn) for cell in cells if cell.kind == "own"}
+        assert own == {(pick.item, pick.turn) for pick in mine if pick.item}
+        assert sum(int(cell.name) for cell in row.cells[len(cells) :]) == len(mine) - len(own)
+        for cell in (cell for cell in cells if cell.kind != "own"):
+            turns = [pick.turn for pick in picks[:turn] if pick.item == cell.name]
+            full = 0 < len(turns) == instance.capacities[cell.name]
+            assert (cell.kind, cell.turn) == (("lost", turns[-1]) if full else ("free", None))
+
+
+@given(drafts())
+def test_any_draft_can_be_drawn(instance):
+    best = best_response(instance, 1)
+    for thing in (instance, best.allocation, best):
+        assert "table" in Page(thing._repr_html_()).tags
+        assert ElementTree.fromstring(board(thing).svg).tag.endswith("svg")
+
+
+def test_the_board_reads_without_styles():
+    text = Page(board(best_response(example(), 1)).html).text
+    assert "Truthful: 7▸ 1a 1+5b 4by 2c 3by 2d 5◆+2e 2by 3" in text
+
+
+@pytest.mark.parametrize(
+    "name", ["<script>x</script>", '"><img src=x>', "$x$", "a&amp;b", "</style>", "]]>", "名前"]
+)
+def test_names_stay_text(name):
+    long = name + '" onclick="' * 3
+    instance = Instance(
+        {name: [name, long], long: [name, long]},
+        [long, name],
+        categories={name: name},
+        limits={name: {name: (0, 1)}},
+    )
+    best = best_response(instance, name)
+    plain = Page(best_response(example(), 1)._repr_html_())
+    for thing in (instance, best.allocation, best):
+        page = Page(thing._repr_html_())
+        assert name in page.text
+        assert page.tags <= plain.tags and page.attributes <= plain.attributes | {"title"}
+        assert name in ElementTree.fromstring(board(thing).svg).itertext()
+
+
+def test_unprintable_names_make_valid_xml():
+    svg = board(Instance({"\x00\x1b": ["\ud800", "\uffff", "\u202e"]}, ["\x00\x1b"])).svg
+    assert "\ufffd" in ElementTree.fromstring(svg.encode()).itertext()
+
+
+@pytest.mark.parametrize(
+    "instance", [courses(900, 10, 100), league(2, 2000, 4000), league(16, 30, 600)], ids=repr
+)
+def test_large_drafts_make_small_pictures(instance):
+    best = best_response(instance, instance.agents[-1], method="truthful")
+    assert f"▸ {instance.agents[-1]}" in Page(best._repr_html_()).text
+    for thing in (instance, best.allocation, best):
+        assert len(thing._repr_html_()) < 80_000
+        assert len(board(thing).svg) < 200_000
+
+
+def test_a_folded_board_shows_every_pick_and_can_be_unfolded():
+    result = allocate(example("draft"))
+    text = Page(board(result).html).text
+    assert all(f"{item} {turn}" in text for turn, _, item in result.picks)
+    assert "by Ants" not in text and "by Ants" in board(result, places=10).html
+
+
+def test_history_is_marked_even_off_the_ranking():
+    instance = Instance({1: "ab", 2: "c"}, "121")
+    html = best_response(instance, 1, history=[(1, "c")])._repr_html_()
+    assert "<b>c</b> <sup><u>1</u></sup><br><small>unranked" in html
+    assert "already played" in html and "after 1 turn" in html
+
+
+def test_no_gain_is_shown_over_a_truth_that_misses_a_minimum():
+    instance = example().replace(categories={"b": "x"}, limits={1: {"x": (1, 1)}})
+    text = Page(best_response(instance, 1)._repr_html_()).text
+    assert "misses a minimum (short by 1 of x)" in text and "Gain" not in text
+    assert "x 0 (1)" in text and "x 1 (1)" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"agent": 9}, "Unknown agent"), ({"turn": -1}, "turn must"), ({"places": "x"}, "places")],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(InstanceError, match=message):
+        board(example(), **options)
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (0, "0"),
+        (-0.0, "0"),
+        (Decimal("1E+3"), "1000"),
+        (Decimal("1e-9000"), "≈1e-9000"),
+        (Fraction(1, 3**40), "≈8.22526e-20"),
+        (-(10**20), "≈−1.00000e20"),
+    ],
+)
+def test_numbers(value, shown):
+    assert number(value) == shown
+
+
+def test_text_on_every_fill_has_enough_contrast():
+    def luminance(colour):
+        parts = (int(colour[at : at + 2], 16) / 255 for at in (1, 3, 5))
+        red, green, blue = (((part + 0.055) / 1.055) ** 2.4 for part in parts)
+        return 0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05
+
+    assert min(map(luminance, PALETTE)) / luminance(INK) >= 7  # WCAG AAA
+
+
+def test_the_board_needs_no_plotting_library():
+    code = (
+        "import sys, seqalloc; seqalloc.board(seqalloc.example()).svg; "
+        "seqalloc.example()._repr_html_(); print({'matplotlib', 'ipywidgets'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
