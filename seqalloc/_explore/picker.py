@@ -48,7 +48,7 @@ class Offering(Protocol):
 State = TypeVar("State", bound=Offering)
 BUTTONS = 12
 
-# %% ../../nbs/explore/05_picker.ipynb #9ef90b4f
+# %% ../../nbs/explore/05_picker.ipynb #3371ccf0
 class Picker(Generic[State]):
     """Lets the user take one of the items on offer. `search` and `items` are its two rows."""
 
@@ -70,11 +70,14 @@ class Picker(Generic[State]):
 
     def _clicked(self, index: int, _: object) -> None:
         if index < len(self.shown):
-            self._take(lambda _: self.shown[index])
+            item = self.shown[index]
+            self._take(lambda _: item)
 
     def _take(self, choose: Callable[[State], Name]) -> None:
-        if self.shell.change(lambda state: state.take(choose(state))):
-            self.field.value = ""
+        # Emptied before the solve, so that the next name can be typed during it.
+        query, self.field.value = self.field.value, ""
+        if not self.shell.change(lambda state: state.take(choose(state))):
+            self.field.value = query
 
     def _show(self, state: State) -> None:
         query, default = self.field.value, None

@@ -70,7 +70,7 @@ def agent_options(instance: Instance) -> tuple[tuple[str, Name], ...]:
 def agent_menu(label: str, instance: Instance) -> Any:
     return w.Dropdown(description=label, options=agent_options(instance)).add_class("sqw-menu")
 
-# %% ../../nbs/explore/00_shell.ipynb #9002e21c
+# %% ../../nbs/explore/00_shell.ipynb #5330a7b9
 State = TypeVar("State")
 
 
@@ -113,11 +113,11 @@ class _Core(w.VBox, Generic[State]):  # type: ignore[misc]
             self.remove_class("sqw-busy")
         self.state = state
         self.say()
-        for (view, _), picture in zip(self._views, pictures, strict=True):
-            view.value = picture
         with self._quietly():
             for watcher in self._watchers:
                 watcher(state)
+        for (view, _), picture in zip(self._views, pictures, strict=True):
+            view.value = picture
         return True
 
     @contextmanager
