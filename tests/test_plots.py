@@ -31,7 +31,7 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         if not data.startswith(".sqa"):
-            self.text += data
+            self.text += data.replace("\xa0", " ")
 
 
 @st.composite
@@ -120,7 +120,7 @@ def test_a_folded_board_shows_every_pick_and_can_be_unfolded():
 def test_history_is_marked_even_off_the_ranking():
     instance = Instance({1: "ab", 2: "c"}, "121")
     html = best_response(instance, 1, history=[(1, "c")])._repr_html_()
-    assert "<b>c</b> <sup><u>1</u></sup><br><small>unranked" in html
+    assert "<b>c</b><sup>\xa0<u>1</u></sup><br><small>unranked" in html
     assert "already played" in html and "after 1 turn" in html
 
 

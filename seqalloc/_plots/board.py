@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['comparison', 'Board', 'board']
 
-# %% ../../nbs/plots/04_board.ipynb #d8b2de80
+# %% ../../nbs/plots/04_board.ipynb #f9d2b8ba
+from collections.abc import Mapping
 from dataclasses import replace
 
 from .._model.allocation import Allocation, allocate
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, as_count, counted, find, quote
+from .._model.question import utilities_of
 from .._model.results import BestResponse
-from .._model.utilities import Scale
+from .._model.utilities import Number, Scale
 from .html import BOARD_STYLES, board_html
 from .layout import Scene, lay_out
 from .markup import frame, number
@@ -58,7 +60,7 @@ class Board:
         panels = self._layout.panels
         return f"<Board: {counted(len(panels), 'run')}, {counted(len(panels[0].rows), 'row')}>"
 
-# %% ../../nbs/plots/04_board.ipynb #4ad36a12
+# %% ../../nbs/plots/04_board.ipynb #1debdf7c
 def board(
     draft: Instance | Allocation | BestResponse,
     *,
@@ -69,24 +71,29 @@ def board(
     """Draw a draft: rankings as rows, each item coloured by its taker and numbered by turn.
 
     The picture shows itself in a notebook, and has the attributes `html` and `svg`.
-    Of more than 16 agents it shows 12. Rows whose picks reach past place 20 show the picks alone.
+    Of more than 16 agents it shows 12. Rows too long for a page show the agent's own picks alone.
 
     Args:
-        draft: An instance, which is played sincerely; an allocation; or a best response,
+        draft: An instance, which is played as `allocate` plays it; an allocation; or a best response,
             which is drawn beside the truthful run.
-        agent: An agent to point out, whose row is always shown. A best response has its own.
+        agent: An agent to point out, whose row is always shown. In an instance it picks by its
+            utilities and within its limits. A best response has its own.
         turn: Stop after this many turns.
         places: Show this many places of every ranking, with the items that others took.
     """
     turn = None if turn is None else as_count(turn, "turn")
-    draft = allocate(draft) if isinstance(draft, Instance) else draft
+    worth: Mapping[Name, Number] = {}
+    if isinstance(draft, Instance):
+        if agent is not None:
+            worth = utilities_of(draft, find(agent, draft.rankings, "agent"))
+        draft = allocate(draft, agent=agent)
     if not isinstance(draft, Allocation | BestResponse):
         raise InstanceError(
             f"Cannot draw {quote(draft)}. Give an instance, an allocation or a best response."
         )
     agent = None if agent is None else find(agent, draft.instance.rankings, "agent")
     if isinstance(draft, Allocation):
-        scene = Scene(draft.instance, {"": draft.picks}, agent, turn=turn)
+        scene = Scene(draft.instance, {"": draft.picks}, agent, worth, turn=turn)
     elif agent in (None, draft.agent):
         scene = comparison(draft, turn)
     else:

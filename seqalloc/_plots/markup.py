@@ -56,7 +56,7 @@ PALETTE = (
 )
 INK = "#14181f"
 
-# %% ../../nbs/plots/00_markup.ipynb #c7f95cb9
+# %% ../../nbs/plots/00_markup.ipynb #645aec4c
 def css(rules: str) -> str:
     """`rules` on one line. `&` stands for the frame, and outweighs the notebook's own styles."""
     return "".join(line.strip() for line in rules.splitlines()).replace("&", ".sqa.sqa.sqa")
@@ -74,7 +74,7 @@ _BASE = css("""
     & .sq-list{border-collapse:collapse;margin:6px 0}
     & .sq-list :is(td,th){padding:4px 20px 4px 0;text-align:left;border-bottom:1px solid #8883}
     & .sq-list th{font-size:11.5px;font-weight:600;opacity:.75}
-    & .sq-stat{display:inline-block;margin:0 22px 2px 0}
+    & .sq-stat{display:inline-block;margin:0 10px 2px 0}
     & .sq-stat b{font-size:20px;font-weight:600}
     & .sq-warn{border-left:3px solid #e69f00;background:#e69f0022;padding:5px 10px}
     & summary{cursor:pointer;margin:6px 0}
@@ -85,7 +85,7 @@ def frame(body: str, styles: str = "") -> str:
     """`body` as a picture that can stand in any page."""
     return f'<div class="sqa mathjax_ignore"><style>{_BASE}{styles}</style>{body}</div>'
 
-# %% ../../nbs/plots/00_markup.ipynb #e6d6d895
+# %% ../../nbs/plots/00_markup.ipynb #f86169a9
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """A table whose headings and cells are HTML already."""
     head = "".join(f"<th>{heading}</th>" for heading in headings)
@@ -96,7 +96,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def stats(figures: Iterable[tuple[str, str]]) -> str:
     """Headline figures, from pairs of a label and a value."""
     spans = (f'<span class="sq-stat">{text(k)} <b>{text(v)}</b></span>' for k, v in figures)
-    return f"<p>{' '.join(spans)}</p>"
+    return "<p>" + "\N{EM SPACE}".join(spans) + "</p>"
 
 
 def warning(message: str) -> str:

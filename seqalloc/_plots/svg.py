@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['board_svg']
 
-# %% ../../nbs/plots/03_svg.ipynb #1166d4ff
+# %% ../../nbs/plots/03_svg.ipynb #ad036172
 from collections.abc import Iterable
 from textwrap import wrap
 from unicodedata import east_asian_width
 
-from .html import LONGEST_NAME
-from .layout import Cell, Layout, Panel
+from .layout import LONGEST_NAME, Cell, Layout, Panel
 from .markup import INK, PALETTE, attribute, clip
 
 # %% ../../nbs/plots/03_svg.ipynb #4703e5d0
@@ -31,22 +30,22 @@ def _text(x: float, y: float, words: object, classes: str, most: int = 400) -> s
     shown = attribute(words, most)
     return shown and f'<text x="{x:g}" y="{y:g}" class="{classes}">{shown}</text>'
 
-# %% ../../nbs/plots/03_svg.ipynb #1b5985d6
+# %% ../../nbs/plots/03_svg.ipynb #36686a9f
 def _cell(cell: Cell, x: int, y: int, width: int, height: int = _HEIGHT) -> str:
     fill = "none" if cell.colour is None else PALETTE[cell.colour]
     box = f'x="{x}" y="{y}" width="{width}" height="{height}" rx="6" fill="{fill}"'
-    middle, base = x + width / 2, y + height / 2 + (3 if cell.note else 6)
+    middle, base = x + width / 2, y + height / 2 + 5
     parts = (
         f'<rect {box} class="{"now" if "now" in cell.marks else ""}"/>',
         _text(middle, base, cell.name, "name", LONGEST_NAME),
-        _text(middle, base + 14, cell.note, "note"),
+        _text(middle, base + 13, cell.note, "note"),
         _text(x + width - 4, y + 12, cell.turn or "", "turn" + " past" * ("past" in cell.marks)),
         _text(x + 9, y + 12, "◆" * ("new" in cell.marks), "note"),
     )
     return f'<g class="{cell.kind}">{"".join(parts)}</g>'
 
 
-def _panel(panel: Panel, width: int) -> tuple[str, int, int]:
+def _panel(panel: Panel, width: int, folded: bool) -> tuple[str, int, int]:
     """The drawing, with its width and height. `width` is that of a cell."""
     left = _span((row.agent for row in panel.rows), 13) + 26
     parts, y = [_text(0, 14, panel.title, "title")], 24 if panel.title else 0
@@ -54,14 +53,17 @@ def _panel(panel: Panel, width: int) -> tuple[str, int, int]:
         label = "▸ " * row.advised + clip(row.agent, LONGEST_NAME)
         bar = f'x="{left - 6}" y="{y}" width="3" height="{_HEIGHT}" fill="{PALETTE[row.colour]}"'
         parts += [_text(left - 13, y + _HEIGHT / 2 + 5, label, "agent"), f"<rect {bar}/>"]
-        parts += [_cell(c, left + i * (width + _GAP), y, width) for i, c in enumerate(row.cells)]
+        for index, cell in enumerate(row.cells):
+            pale = folded and cell.kind == "own" and not row.advised
+            shown = cell._replace(kind="lost") if pale else cell
+            parts.append(_cell(shown, left + index * (width + _GAP), y, width))
         y += _HEIGHT + _GAP
     parts.append(_text(0, y + 13, panel.footer, "key"))
     grid = left + max(len(row.cells) for row in panel.rows) * (width + _GAP)
     words = max(_span([panel.title], 13, 400), _span([panel.footer], 10, 400))
     return "".join(parts), max(grid, words), y + 20 * bool(panel.footer)
 
-# %% ../../nbs/plots/03_svg.ipynb #c6422842
+# %% ../../nbs/plots/03_svg.ipynb #3098485d
 _STYLES = (
     "text{font:13px system-ui,Helvetica,Arial,sans-serif;fill:#1f2328}"
     ".card{fill:#fff;stroke:#8885}.name,.note{text-anchor:middle}.turn,.agent{text-anchor:end}"
@@ -75,21 +77,25 @@ _STYLES = (
 
 def _strip(policy: list[Cell], room: int) -> tuple[str, int]:
     """The policy, wrapped to `room` pixels, with its height."""
-    width = _span((cell.name for cell in policy), 14) + 30
+    width = _span((cell.name for cell in policy), 14) + 18
     across = max(1, (room - 44) // (width + _GAP))
     cells = (
-        _cell(cell, 44 + i % across * (width + _GAP), i // across * 29, width, 26)
+        _cell(
+            cell._replace(turn=None), 44 + i % across * (width + _GAP), i // across * 29, width, 24
+        )
         for i, cell in enumerate(policy)
     )
-    label = _text(0, 17, "Policy", "key")
+    label = _text(0, 16, "Policy", "key")
     return (label + "".join(cells), -(-len(policy) // across) * 29 + 10) if policy else ("", 0)
 
-# %% ../../nbs/plots/03_svg.ipynb #a956b315
+# %% ../../nbs/plots/03_svg.ipynb #6d538d46
 def board_svg(layout: Layout) -> str:
     """A whole SVG document."""
     cells = [cell for panel in layout.panels for row in panel.rows for cell in row.cells]
     names, notes = _span((c.name for c in cells), 14), _span((c.note for c in cells), 10)
-    drawn = [_panel(panel, max(48, names + 10, notes + 8)) for panel in layout.panels]
+    drawn = [
+        _panel(panel, max(48, names + 10, notes + 8), layout.folded) for panel in layout.panels
+    ]
     wide, tall = max(width for _, width, _ in drawn), max(height for _, _, height in drawn)
     beside = wide <= 520
     room = max(300, len(drawn) * (wide + 32) - 32 if beside else wide)
