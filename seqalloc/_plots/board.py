@@ -60,7 +60,7 @@ class Board:
         panels = self._layout.panels
         return f"<Board: {counted(len(panels), 'run')}, {counted(len(panels[0].rows), 'row')}>"
 
-# %% ../../nbs/plots/04_board.ipynb #1debdf7c
+# %% ../../nbs/plots/04_board.ipynb #dbcc88c2
 def board(
     draft: Instance | Allocation | BestResponse,
     *,
@@ -74,7 +74,7 @@ def board(
     Of more than 16 agents it shows 12. Rows too long for a page show the agent's own picks alone.
 
     Args:
-        draft: An instance, which is played as `allocate` plays it; an allocation; or a best response,
+        draft: An instance, which is played first; an allocation; or a best response,
             which is drawn beside the truthful run.
         agent: An agent to point out, whose row is always shown. In an instance it picks by its
             utilities and within its limits. A best response has its own.
