@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'Method', 'choose']
 
-# %% ../../nbs/solve/03_methods.ipynb #cd21efb4
+# %% ../../nbs/solve/03_methods.ipynb #1e4f586d
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ from .._model.effort import Effort
 from .._model.names import InstanceError, find
 from .._model.question import Question
 from .baselines import brute, brute_objection, truthful, truthful_objection
+from .fast_methods import auto, search
 
-# %% ../../nbs/solve/03_methods.ipynb #4c3880bb
+# %% ../../nbs/solve/03_methods.ipynb #0cbeb1f3
 class Method(NamedTuple):
     """A way to answer a question. `objection` gives the reason that it cannot, or `None`."""
 
@@ -24,7 +25,8 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "auto": Method(brute, exact=True, objection=brute_objection),
+    "auto": Method(auto, exact=True),
+    "search": Method(search, exact=True),
     "brute": Method(brute, exact=True, objection=brute_objection),
     "truthful": Method(truthful, exact=False, objection=truthful_objection),
 }
