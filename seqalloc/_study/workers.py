@@ -198,7 +198,10 @@ def _on_executor(job: Job, backlog: Backlog, prepare: Prepare, executor: Any) ->
         prepare()
         yield from _on_cores(job, backlog, prepare)
 
-# %% ../../nbs/study/01_workers.ipynb #f7d5c3fb
+# %% ../../nbs/study/01_workers.ipynb #9365d008
+_BAR_DELAY = 1
+
+
 def _answers(job: Job, backlog: Backlog, prepare: Prepare, executor: Executor | None) -> Answers:
     if executor is None:
         yield from _begin_here(job, backlog, prepare)
@@ -228,6 +231,6 @@ def spread(
         if screen is None:
             yield answers
         else:
-            style = {"unit": f" {unit}s", "delay": 1, "leave": False, "miniters": 1}
+            style = {"unit": f" {unit}s", "delay": _BAR_DELAY, "leave": False, "miniters": 1}
             with tqdm(answers, total=backlog.total, file=screen, **style) as bar:
                 yield bar
