@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['matches', 'intended', 'one_more']
 
-# %% ../../nbs/explore/04_search.ipynb #a795730d
+# %% ../../nbs/explore/04_search.ipynb #6084c72a
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from functools import lru_cache
 
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, find, quote
-from .._model.play import Play, _why_gone
+from .._model.play import Play, why_gone
 
 # %% ../../nbs/explore/04_search.ipynb #7600a03b
 @lru_cache(maxsize=1 << 14)
@@ -47,13 +47,13 @@ def intended(instance: Instance, offered: Sequence[Name], query: str) -> Name:
         return find(query.strip(), dict.fromkeys(instance.items), "item")  # raises, and suggests
     return min([*near[:1], known[0]], key=lambda item: _distance(item, query))
 
-# %% ../../nbs/explore/04_search.ipynb #1b1d9733
+# %% ../../nbs/explore/04_search.ipynb #7e449f48
 def one_more(play: Play, item: Name | None) -> Play:
     """A copy of `play` in which the agent to move has taken `item`, or passed."""
     if (mover := play.to_move) is None:
         raise InstanceError("The draft is over. Undo a pick to change it.")
     if item is not None and not play.can_take(mover, item):
-        raise InstanceError(f"Cannot take {quote(item)}. {_why_gone(play, mover, item)}")
+        raise InstanceError(f"Cannot take {quote(item)}. {why_gone(play, mover, item)}")
     later = play.fork()
     later.take(item)
     return later
