@@ -1,0 +1,109 @@
+"""The model played out naively, sharing no code with the package, and drafts to try it on."""
+
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+
+from hypothesis import strategies as st
+
+from seqalloc import Instance
+
+
+def options(game, agent, picks):
+    """What `agent` can take after `picks`, a collection of (agent, item)."""
+    taken = Counter(item for _, item in picks)
+    return [
+        item
+        for item in game.rankings[agent]
+        if taken[item] < game.capacities.get(item, 1) and (agent, item) not in picks
+    ]
+
+
+def opening(game, history):
+    return frozenset(pair for pair in zip(game.policy, history, strict=False) if pair[1])
+
+
+def replay(game, agent, report, history=()):
+    """The bundle that `report` gets."""
+    picks = opening(game, history)
+    for mover in game.policy[len(history) :]:
+        player = game.replace(rankings={**game.rankings, agent: report}, utilities={})
+        picks |= {(mover, item) for item in options(player, mover, picks)[:1]}
+    return {item for owner, item in picks if owner == agent}
+
+
+def within_limits(game, agent, bundle):
+    counts = Counter(game.categories.get(item) for item in bundle)
+    limits = game.limits.get(agent, {}).items()
+    return all(least <= counts[kind] <= most for kind, (least, most) in limits)
+
+
+def bundles(game, agent, history=()):
+    """Every bundle within its limits that `agent` can end with. It may stop picking early."""
+
+    @cache
+    def ends(turn, picks):
+        bundle = frozenset(item for owner, item in picks if owner == agent)
+        if turn == len(game.policy):
+            return {bundle}
+        mover = game.policy[turn]
+        items = options(game, mover, picks)
+        if mover != agent:
+            return ends(turn + 1, picks | {(mover, item) for item in items[:1]})
+        return {bundle}.union(*(ends(turn + 1, picks | {(agent, item)}) for item in items))
+
+    return {
+        bundle
+        for bundle in ends(len(history), opening(game, history))
+        if within_limits(game, agent, bundle)
+    }
+
+
+def worth(game, agent, bundle):
+    return sum(game.utilities[agent].get(item, 0) for item in bundle)
+
+
+UTILITIES = {
+    "spread": lambda random, place: random.randrange(100),
+    "ties and zeros": lambda random, place: random.randrange(3),
+    "falling": lambda random, place: 100 - 10 * place - random.randrange(10),
+    "fractions": lambda random, place: Fraction(random.randrange(30), random.randrange(1, 8)),
+    "past 2**64": lambda random, place: (random.randrange(3) << 70) + random.randrange(5),
+    "lexicographic": lambda random, place: 1 << 20 * (12 - place),
+}
+
+
+def random_draft(random, features, utilities="spread", most_items=8, most_turns=9):
+    """A draft for agent 1, and a history that may defy the rankings."""
+    items = "abcdefghijkl"[: random.randint(1, most_items)]
+    agents = range(1, random.choice([1, 2, 3, 3, 4, 4]) + 1)
+    noise = random.choice([1, 3, 20])
+    rankings = {
+        agent: sorted(items, key=lambda item: ord(item) + random.gauss(0, noise))
+        for agent in agents
+    }
+    turns = random.randint(len(items) // 2 + 1, len(items))
+    if "passes" in features:
+        rankings = {a: r[: random.randint(1, len(r))] for a, r in rankings.items()}
+    if features & {"passes", "seats"}:
+        turns = random.randint(1, most_turns)
+    parts = {"items": items}
+    if "seats" in features:
+        parts["capacities"] = {item: random.choice([0, 1, 1, 1, 2, 2, 3]) for item in items}
+    if "limits" in features:
+        kinds = {item: random.choice("XXYYZ") for item in items}
+        least = {kind: random.choice([0, 0, 1, 1, 2]) for kind in sorted(set(kinds.values()))[:2]}
+        limits = {kind: (low, low + random.randrange(3)) for kind, low in least.items()}
+        parts |= {"categories": kinds, "limits": {1: limits}}
+    values = {item: UTILITIES[utilities](random, min(n, 9)) for n, item in enumerate(rankings[1])}
+    policy = random.choices([1, *agents], k=turns)
+    game, history = Instance(rankings, policy, utilities={1: values}, **parts), []
+    for mover in policy[: random.randint(1, 3) if "history" in features else 0]:
+        history.append(random.choice(options(game, mover, opening(game, history)) or [None]))
+    return game, tuple(history)
+
+
+def drafts(features):
+    """A Hypothesis strategy for `random_draft`."""
+    randoms = st.randoms(use_true_random=True)
+    return st.builds(random_draft, randoms, st.just(features), st.sampled_from(list(UTILITIES)))

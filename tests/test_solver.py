@@ -1,0 +1,185 @@
+"""Every answer agrees with playing out all the choices, over every mix of features."""
+
+from decimal import Decimal
+from fractions import Fraction
+from itertools import combinations
+from random import Random
+
+import oracle
+import pytest
+from hypothesis import given, settings
+
+from seqalloc import (
+    Instance,
+    InstanceError,
+    advise,
+    allocation_response,
+    best_response,
+    better_than_truth,
+    why_out_of_reach,
+)
+from seqalloc._model.effort import Budget, Effort
+from seqalloc._model.examples import courses, fantasy, league
+from seqalloc._model.question import Question
+from seqalloc._search import engines, search
+
+FEATURES = ("seats", "passes", "limits", "history")
+MIXES = [set(mix) for size in range(5) for mix in combinations(FEATURES, size)]
+every_mix = pytest.mark.parametrize("mix", MIXES, ids=lambda mix: "+".join(sorted(mix)) or "plain")
+
+
+def check_best_response(game, history, method):
+    values = [oracle.worth(game, 1, bundle) for bundle in oracle.bundles(game, 1, history)]
+    if not values:
+        with pytest.raises(InstanceError, match=r"limit|minimum"):
+            best_response(game, 1, history=history, method=method)
+        return
+    best = best_response(game, 1, history=history, method=method)
+    assert best.optimal
+    assert best.utility == best.upper_bound == max(values) == oracle.worth(game, 1, best.bundle)
+    assert oracle.within_limits(game, 1, best.bundle)
+    assert oracle.replay(game, 1, best.ranking, history) == set(best.bundle)
+    if best.gain == 0:
+        assert best.allocation == best.truthful_allocation
+    assert (better_than_truth(game, 1, history=history) is None) == (best.gain == 0)
+
+
+@every_mix
+@pytest.mark.parametrize("method", ["search", "brute"])
+def test_best_response(mix, method):
+    @settings(max_examples=100 if method == "search" else 20)
+    @given(oracle.drafts(mix))
+    def check(draft):
+        check_best_response(*draft, method)
+
+    check()
+
+
+@every_mix
+def test_advice(mix):
+    random, advised = Random(1), 0
+    for _ in range(40):
+        game, history = oracle.random_draft(random, mix, random.choice(list(oracle.UTILITIES)))
+        if not oracle.bundles(game, 1, history) or 1 not in game.policy[len(history) :]:
+            continue
+        played = list(history)
+        while (mover := game.policy[len(played)]) != 1:
+            played += oracle.options(game, mover, oracle.opening(game, played))[:1] or [None]
+        totals = {
+            item: max(oracle.worth(game, 1, bundle) for bundle in ends)
+            for item in oracle.options(game, 1, oracle.opening(game, played))
+            if (ends := oracle.bundles(game, 1, (*played, item)))
+        }
+        advice = advise(game, 1, top=3, history=history)
+        assert [option.utility for option in advice] == sorted(totals.values(), reverse=True)[:3]
+        assert all(option.optimal and totals[option.item] == option.utility for option in advice)
+        advised += bool(advice)
+    assert advised
+
+
+@every_mix
+def test_allocation_response(mix):
+    random = Random(2)
+    for _ in range(30):
+        game, history = oracle.random_draft(random, mix)
+        ends = oracle.bundles(game, 1, history)
+        for size in range(1, min(4, len(game.items) + 1)):
+            wanted = set(random.sample(game.items, size))
+            report = allocation_response(game, 1, wanted, history=history)
+            assert (report is not None) == any(wanted <= bundle for bundle in ends)
+            assert (report is None) == bool(why_out_of_reach(game, 1, wanted, history=history))
+            if report is not None:
+                bundle = oracle.replay(game, 1, report, history)
+                assert wanted <= bundle and oracle.within_limits(game, 1, bundle)
+
+
+MIDDLING = {
+    "league": lambda seed: (league(4, 12, 50, noise=0.5, seed=seed), 2),
+    "limits": lambda seed: (fantasy(rounds=9, players=120, seed=seed), "Foxes"),
+    "seats": lambda seed: (courses(students=6, rounds=8, count=25, seed=seed), "S3"),
+}
+
+
+@pytest.mark.parametrize("family", MIDDLING)
+def test_the_engines_take_the_same_steps(family):
+    question = Question(*MIDDLING[family](0))
+    efforts = [Effort(question), Effort(question), Effort(question)]
+    compiled = engines.compiled(Budget())
+    for effort, engine in zip(
+        efforts, [engines.INTERPRETED, compiled, compiled._replace(steps=1)], strict=True
+    ):
+        search.run(effort, engine)
+    assert len({(effort.bundle, effort.states, effort.proved) for effort in efforts}) == 1
+
+
+@pytest.mark.parametrize("family", MIDDLING)
+def test_a_hash_collision_changes_nothing(family, monkeypatch):
+    game, agent = MIDDLING[family](1)
+    expected, encode = best_response(game, agent, method="search"), search.encode
+
+    def unsalted(question):
+        draft, *rest = encode(question)
+        return draft._replace(salts=[0] * len(draft.salts)), *rest
+
+    monkeypatch.setattr(search, "encode", unsalted)
+    assert best_response(game, agent, method="search") == expected
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_longer_drafts_match_a_search_that_prunes_nothing(seed):
+    game = league(3 + seed % 3, 8, 42, noise=0.2 + seed / 10, seed=seed)
+    worth = Question(game, 1, [Random(seed + n).randrange(50) for n in range(42)]).scale.utilities
+    layer, turns = {(frozenset(), 0): 0}, 0
+    for mover in game.policy:
+        turns += mover == 1
+        if mover != 1:
+            old, layer = layer, {}
+            for (gone, used), total in old.items():
+                items = [item for item in game.rankings[mover] if item not in gone]
+                for count in range(turns - used + 1):
+                    key = (gone.union(items[: count + 1]), used + count)
+                    gained = total + sum(worth[item] for item in items[:count])
+                    layer[key] = max(layer.get(key, 0), gained)
+    optimum = max(
+        total + sum(sorted((worth[item] for item in worth.keys() - gone), reverse=True)[: 8 - used])
+        for (gone, used), total in layer.items()
+    )
+    assert best_response(game, 1, utilities=worth, method="search").utility == optimum
+
+
+def test_huge_utilities_on_a_real_size():
+    game = league(8, 10, 100, seed=3)
+    borda = best_response(game, 4)
+    lifted = best_response(game, 4, utilities=[2**90 + points for points in range(100, 0, -1)])
+    assert lifted.optimal and lifted.utility == 10 * 2**90 + borda.utility
+    greedy = best_response(game, 4, utilities="lexicographic")
+    searched = Effort(Question(game, 4, "lexicographic"))
+    search.run(searched, engines.INTERPRETED)
+    assert greedy.optimal and searched.proved and greedy.utility == searched.floor > 2**64
+
+
+def test_negative_utilities_shift_the_answer():
+    game = league(5, 6, 40, seed=2)
+    shifted = best_response(game, 3, utilities=[points - 35 for points in range(40, 0, -1)])
+    assert shifted.utility == best_response(game, 3).utility - 6 * 35
+
+
+EPSILON = Fraction(1, 1000)
+KNOWN = [
+    ("abcde cbeda ebdca", "13221", 1, None, 7, 9),
+    ("abc bca", "121", 1, [1, 1 - EPSILON, EPSILON], 1 + EPSILON, 2 - EPSILON),
+    ("abcd cdab abcd", "1231", 1, [3.1, 3, 2, 1], 4.1, 5),
+    ("abcd cdab abcd", "1231", 1, [Decimal("3.1"), 3, 2, 1], Decimal("4.1"), 5),
+    ("abcd cdab abcd", "1231", 1, [4, 3, 2, 1], 5, 5),
+    ("123456 562143 365412", "123123", 3, None, 9, 11),
+    ("ab ba", "22", 1, None, 0, 0),
+    ("abc", "11", 1, None, 5, 5),
+]
+
+
+@pytest.mark.parametrize("method", ["auto", "search", "brute"])
+@pytest.mark.parametrize(("rankings", "policy", "agent", "utilities", "truth", "optimum"), KNOWN)
+def test_known_answers(rankings, policy, agent, utilities, truth, optimum, method):
+    game = Instance(dict(enumerate(rankings.split(), 1)), policy)
+    best = best_response(game, agent, utilities=utilities, method=method)
+    assert (best.truthful_utility, best.utility, best.optimal) == (truth, optimum, True)
