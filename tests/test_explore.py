@@ -21,7 +21,7 @@ from seqalloc import (
 )
 from seqalloc._explore import edits
 from seqalloc._explore.game import Game, score, verdict
-from seqalloc._explore.live import LiveDraft, counsel, undo
+from seqalloc._explore.live import LiveDraft, counsel, settled, undo
 from seqalloc._explore.search import intended
 from seqalloc._model.examples import league
 
@@ -169,12 +169,14 @@ def test_advice_follows_picks_and_undos(seed, moves):
         draft = (
             undo(draft) if move < 0 or not draft.offered else draft.take(draft.offered[move - 1])
         )
+        first_look, draft = draft.advice, settled(draft)
         assert draft.advice == advise(instance, 2, history=draft.play.picks)
+        assert first_look == draft.advice[: len(first_look)]
 
 
 def test_the_room_records_a_pick_that_breaks_a_limit():
     capped = example().replace(categories={"a": "x"}, limits={1: {"x": (0, 0)}})
-    draft = LiveDraft.of(capped, 1, (), None).take("a")
+    draft = settled(LiveDraft.of(capped, 1, (), None).take("a"))
     assert len(draft.play.picks) == 1 and "No advice" in counsel(draft)
     assert undo(draft).advice[0].item == "b"
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Keeper', 'DraftRoom', 'draft_room']
 
-# %% ../../nbs/explore/09_room.ipynb #95759eb0
+# %% ../../nbs/explore/09_room.ipynb #1a941b69
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any
 import ipywidgets as w
 
 from .comparison import opening
-from .live import LiveDraft, counsel, skip, so_far, status, switch, undo
+from .live import LiveDraft, counsel, settled, skip, so_far, status, switch, undo
 from .picker import Picker
 from .shell import Message, Shell, agent_menu, agent_options, row
 from .._files.load import read
@@ -144,7 +144,7 @@ def _controls(shell: Shell[LiveDraft]) -> tuple[Any, Picker[LiveDraft]]:
 def _still(draft: LiveDraft) -> str:
     return status(draft) + counsel(draft) + so_far(draft)
 
-# %% ../../nbs/explore/09_room.ipynb #a47d9311
+# %% ../../nbs/explore/09_room.ipynb #604912df
 class DraftRoom(Shell[LiveDraft]):
     """The widget that `draft_room` returns."""
 
@@ -158,9 +158,16 @@ class DraftRoom(Shell[LiveDraft]):
             picker.search,
             picker.items,
             self.message,
-            self.view(counsel).add_class("sqw-rule"),
+            self.view(counsel).add_class("sqw-rule").add_class("sqw-advice"),
             self.view(so_far),
+            styles=".sqw-advice{min-height:204px}",  # five options, so that the board stays put
         )
+
+    def change(self, edit: Callable[[LiveDraft], LiveDraft]) -> bool:
+        moved = super().change(edit)
+        if self.state.pending:
+            super().change(settled)
+        return moved
 
     @property
     def instance(self) -> Instance:

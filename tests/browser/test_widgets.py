@@ -85,6 +85,7 @@ def test_the_draft_room_records_advises_and_reopens(lab):
     button(widget, "Skip to my turn").click()
     button(widget, favourite).click()
     expect(widget).to_contain_text("Advice for turn 22")
+    expect(advice).to_have_count(5)
     before = advice.all_inner_texts()
     button(widget, "Save").click()
     expect(widget).to_contain_text("To reopen it: draft_room('draft-room.json')")
