@@ -21,9 +21,11 @@ from .._plots.layout import Scene
 from .._plots.markup import clip, frame, number, stats, text, warning
 from .._solve.best_response import best_response
 
-# %% ../../nbs/explore/06_game.ipynb #e5992063
+# %% ../../nbs/explore/06_game.ipynb #93f32b21
 def _open_to(question: Question) -> list[Name]:
-    return list(filter(question.roster().fits, question.wanted)) if question.turns else []
+    start, agent, fits = question.start, question.agent, question.roster().fits
+    listed = question.instance.rankings[agent] if question.turns else ()
+    return [item for item in listed if start.can_take(agent, item) and fits(item)]
 
 
 def _at_next_choice(question: Question, play: Play) -> Question:
@@ -34,7 +36,7 @@ def _at_next_choice(question: Question, play: Play) -> Question:
         play.run_until(question.agent)
     return question.resumed(play)
 
-# %% ../../nbs/explore/06_game.ipynb #55549fa2
+# %% ../../nbs/explore/06_game.ipynb #a92589c3
 @dataclass(frozen=True)
 class Game:
     question: Question
@@ -57,7 +59,7 @@ class Game:
 
     @cached_property
     def offered(self) -> list[Name]:
-        """What the player may take now, best first. Empty when the game is over."""
+        """What the player may take now, in the order of its ranking. Empty at the end."""
         return _open_to(self.question)
 
     @property

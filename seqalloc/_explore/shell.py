@@ -16,7 +16,7 @@ from .._model.instance import Instance
 from .._model.names import InstanceError, Name
 from .._plots.markup import clip, css, frame, text
 
-# %% ../../nbs/explore/00_shell.ipynb #6c35e058
+# %% ../../nbs/explore/00_shell.ipynb #3e30673f
 _STYLES = css("""
     .sqw{border:1px solid #8884;border-radius:10px;padding:12px 16px;gap:8px;
       box-sizing:border-box;width:100%;max-width:1120px}
@@ -43,6 +43,8 @@ _STYLES = css("""
     .sqw .sqw-rule{border-top:1px solid #8883;padding-top:8px;margin-top:4px}
     .sqw .jupyter-button.sqw-item{height:32px;border-radius:16px;background:#6cb2f530;
       border:1px solid #6cb2f5}
+    .sqw .jupyter-button.sqw-item:is(:hover,:focus):enabled:not(.mod-primary){background:#6cb2f566}
+    .sqw .widget-dropdown>select{appearance:auto;background-image:none;padding-right:4px}
     .sqw .widget-checkbox{width:auto}
     .sqw .widget-checkbox label{display:flex;align-items:center}
     .sqw .widget-readout{min-width:36px}

@@ -64,7 +64,7 @@ def board_html(layout: Layout) -> str:
     panels = f'<div class="sq-panels{size}">{panels}</div>'
     return f"{policy}{panels}<p><small>{text(layout.key)}</small></p>"
 
-# %% ../../nbs/plots/02_html.ipynb #69c29d7b
+# %% ../../nbs/plots/02_html.ipynb #0379ac64
 BOARD_STYLES = css("""
     & .sq-panels{display:flex;flex-wrap:wrap;gap:0 32px}
     & .sq-panel{min-width:0;max-width:100%}
@@ -82,6 +82,7 @@ BOARD_STYLES = css("""
     & .sq-folded :is(td,th){height:31px}
     & .sq-folded td{padding:13px 4px 4px;font-size:12px;line-height:13px;vertical-align:middle}
     & .sq-folded :is(sup,i){top:2px;font-size:9.5px;opacity:.85}
+    & .sq-folded .sq-free,& .sq-folded tr:not(.sq-you) i{opacity:.55}
     & .sq-folded .sq-gap{padding:2px}
     & .sq-folded tr:not(.sq-you) b{font-weight:400}
     & .sq-folded tr:not(.sq-you) .sq-own{color:inherit}

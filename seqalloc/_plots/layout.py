@@ -6,10 +6,11 @@
 __all__ = ['MOST_ROWS', 'MOST_COLUMNS', 'MOST_TURNS', 'LONGEST_NAME', 'Cell', 'Row', 'Panel', 'Layout', 'Scene', 'Ledger',
            'roster_line', 'lay_out']
 
-# %% ../../nbs/plots/01_layout.ipynb #55e7f577
+# %% ../../nbs/plots/01_layout.ipynb #6f772c5b
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from .._model.instance import Instance
@@ -124,7 +125,7 @@ def _width(scene: Scene, runs: Sequence[Ledger], agents: Sequence[Name]) -> int 
     longest = max(len(scene.instance.rankings[agent]) for agent in agents)
     return longest if longest <= min(12, room) else max(deepest, min(10, room - 1))
 
-# %% ../../nbs/plots/01_layout.ipynb #9fade65d
+# %% ../../nbs/plots/01_layout.ipynb #0d35700c
 class _Painter:
     """Makes the cells of one run. `other` is the run that it is compared with."""
 
@@ -132,7 +133,8 @@ class _Painter:
         self, scene: Scene, picks: Sequence[Pick], other: Ledger, colours: Mapping[Name, int]
     ) -> None:
         self.scene, self.other, self.colours = scene, other, colours
-        self.run = Ledger(picks[: scene.turn])
+        self.run = Ledger(shown := picks[: scene.turn])
+        self.to_come = picks[len(shown) :]
 
     def marks(self, turn: int, new: bool = False) -> tuple[str, ...]:
         marks = {"past": turn <= self.scene.played, "new": new, "now": turn == self.scene.turn}
@@ -156,7 +158,7 @@ class _Painter:
         marks = ("past",) * (turn <= self.scene.played)
         return Cell("lost", item, note, turn, self.colours.get(taker, _GREY), marks)
 
-# %% ../../nbs/plots/01_layout.ipynb #86032f9c
+# %% ../../nbs/plots/01_layout.ipynb #507d3eb7
 def _row(painter: _Painter, agent: Name, width: int | None) -> Row:
     ranking, own = painter.scene.ranking(agent), painter.run.own[agent]
     cells = [painter.cell(agent, item) for item in ranking[: width or 0]]
@@ -170,6 +172,9 @@ def _row(painter: _Painter, agent: Name, width: int | None) -> Row:
     ]
     further += [(item, "unranked") for item in own if item not in places]
     cells += [painter.own(agent, item, note) for item, note in further[:MOST_COLUMNS]]
+    if width is None:
+        turns = (pick.turn for pick in painter.to_come if pick.agent == agent)
+        cells += [Cell("free", "", turn=turn) for turn in islice(turns, MOST_COLUMNS - len(cells))]
     if len(further) > MOST_COLUMNS:
         cells.append(Cell("gap", f"+{len(further) - MOST_COLUMNS:,}", "picks"))
     if passes := painter.run.passes[agent]:
@@ -187,7 +192,7 @@ def roster_line(instance: Instance, agent: Name | None, bundle: Sequence[Name]) 
     ]
     return f"Held (limits): {' · '.join(parts)}{' …' * (len(limits) > 12)}" if parts else ""
 
-# %% ../../nbs/plots/01_layout.ipynb #a247e44a
+# %% ../../nbs/plots/01_layout.ipynb #1ca3c544
 def _key(scene: Scene, panels: Sequence[Panel], folded: bool) -> str:
     cells = [cell for panel in panels for row in panel.rows for cell in row.cells]
     kinds, marks = {cell.kind for cell in cells}, {mark for cell in cells for mark in cell.marks}
@@ -199,7 +204,7 @@ def _key(scene: Scene, panels: Sequence[Panel], folded: bool) -> str:
         "Each row is a ranking, cut down to the agent's own picks.": folded,
         "The row marked ▸ runs by falling utility.": reordered,
         "Bold: the row's own pick.": "own" in kinds and not folded,
-        "Raised number: the turn.": "own" in kinds or "lost" in kinds,
+        "Raised number: the turn.": any(cell.turn for cell in cells),
         "Underlined: already played.": "past" in marks,
         "◆ The agent gets this in one run only.": "new" in marks,
         f"Showing {shown} of {agents:,} agents.": shown < agents,
