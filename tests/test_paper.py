@@ -337,6 +337,9 @@ def test_theorem_11():
         truth = worth(problem, play(problem, problem.policy, problem.items))
         assert paper.truthful_ratio(problem) * best(problem) == truth
         assert 2 * truth >= best(problem)
+        for moves in outcomes(problem):
+            charges = paper.charges(problem, problem.bundle(moves))
+            assert all(problem.utility[a] <= problem.utility[b] for a, b in charges.items())
     for seed in range(150):
         problem = paper.pose(league(2 + seed % 3, 5, 20, noise=1, seed=seed), 1 + seed % 2)
         report = Random(seed).sample(problem.items, 20)

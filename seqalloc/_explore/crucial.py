@@ -18,7 +18,7 @@ from .._model.names import Name
 from .._paper.policies import position_vector
 from .._paper.problem import pose
 
-# %% ../../nbs/explore/21_crucial.ipynb #d5237b10
+# %% ../../nbs/explore/21_crucial.ipynb #a684e05e
 def _slide(state: Delays, to: int) -> Delays:
     earliest, latest = state.bounds
     nearest = max(earliest, min(to, latest))
@@ -33,7 +33,8 @@ def explore_crucial(
     Args:
         instance: A draft in the paper's model. Default: the paper's Example 1.
         agent: The manipulator. Default: the first agent.
-        time_limit: Seconds for each move. A value that is not proved optimal says so.
+        time_limit: Seconds to solve a policy, and again to decide whether it is crucial.
+            What is not proved in that time is marked so.
     """
     first = Delays.of(pose(*opening(instance, agent)), time_limit)
     call = "explore_crucial()" if instance is None else "explore_crucial(instance, agent)"

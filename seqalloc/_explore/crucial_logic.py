@@ -25,7 +25,7 @@ from .._plots.markup import frame, stats, table, text
 from .._plots.paper_figures import amount, draw_order, draw_sequences
 from .._solve.best_response import best_response
 
-# %% ../../nbs/explore/20_crucial_logic.ipynb #456c929b
+# %% ../../nbs/explore/20_crucial_logic.ipynb #ed6b80b4
 def _solved(problem: Problem, budget: Budget) -> BestResponse:
     seconds = max(0, budget.deadline - monotonic())
     return best_response(problem.instance, problem.manipulator, time_limit=seconds, progress=False)
@@ -44,7 +44,12 @@ def _crucial(problem: Problem, best: BestResponse, budget: Budget) -> bool | Non
             return None
     return True
 
-# %% ../../nbs/explore/20_crucial_logic.ipynb #a30bb598
+
+def _judged(problem: Problem, time_limit: float | None) -> tuple[BestResponse, bool | None]:
+    best = _solved(problem, Budget(time_limit))
+    return best, _crucial(problem, best, Budget(time_limit))
+
+# %% ../../nbs/explore/20_crucial_logic.ipynb #a3d5ceaf
 @dataclass(frozen=True)
 class Delays:
     original: Problem
@@ -60,8 +65,8 @@ class Delays:
     def of(cls, problem: Problem, time_limit: float | None) -> "Delays":
         if not position_vector(problem):
             raise InstanceError("That agent has no turn to move. Choose an agent in the policy.")
-        best = _solved(problem, budget := Budget(time_limit))
-        return cls(problem, best, problem, best, _crucial(problem, best, budget), 0, time_limit)
+        best, crucial = _judged(problem, time_limit)
+        return cls(problem, best, problem, best, crucial, 0, time_limit)
 
     @property
     def position(self) -> int:
@@ -85,8 +90,8 @@ class Delays:
             z = to if i == self.chosen else max(z, beside) if i > self.chosen else min(z, beside)
             policy.insert(z - 1, self.problem.manipulator)
         problem = replace(self.problem, policy=tuple(policy))
-        best = _solved(problem, budget := Budget(self.time_limit))
-        return replace(self, problem=problem, best=best, crucial=_crucial(problem, best, budget))
+        best, crucial = _judged(problem, self.time_limit)
+        return replace(self, problem=problem, best=best, crucial=crucial)
 
 # %% ../../nbs/explore/20_crucial_logic.ipynb #c5e30cac
 def verdict(state: Delays) -> str:

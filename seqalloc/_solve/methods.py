@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'Method', 'choose']
 
-# %% ../../nbs/solve/03_methods.ipynb #1e4f586d
+# %% ../../nbs/solve/03_methods.ipynb #f2fd7f68
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ from .._model.names import InstanceError, find
 from .._model.question import Question
 from .baselines import brute, brute_objection, truthful, truthful_objection
 from .fast_methods import auto, search
+from .paper_methods import dominated, dominated_objection, opt, opt_objection
 
-# %% ../../nbs/solve/03_methods.ipynb #0cbeb1f3
+# %% ../../nbs/solve/03_methods.ipynb #f83ad520
 class Method(NamedTuple):
     """A way to answer a question. `objection` gives the reason that it cannot, or `None`."""
 
@@ -27,6 +28,8 @@ class Method(NamedTuple):
 METHODS = {
     "auto": Method(auto, exact=True),
     "search": Method(search, exact=True),
+    "opt": Method(opt, exact=True, objection=opt_objection),
+    "dominated": Method(dominated, exact=True, objection=dominated_objection),
     "brute": Method(brute, exact=True, objection=brute_objection),
     "truthful": Method(truthful, exact=False, objection=truthful_objection),
 }
