@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['Game', 'verdict', 'score', 'table_top']
 
-# %% ../../nbs/explore/06_game.ipynb #f97a8efb
+# %% ../../nbs/explore/06_game.ipynb #bb378404
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from .comparison import warm_up
 from .search import one_more
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, quote
@@ -36,7 +37,7 @@ def _at_next_choice(question: Question, play: Play) -> Question:
         play.run_until(question.agent)
     return question.resumed(play)
 
-# %% ../../nbs/explore/06_game.ipynb #a92589c3
+# %% ../../nbs/explore/06_game.ipynb #545f1b8c
 @dataclass(frozen=True)
 class Game:
     question: Question
@@ -48,6 +49,7 @@ class Game:
 
     @classmethod
     def of(cls, instance: Instance, agent: Name, time_limit: float | None) -> "Game":
+        warm_up(instance)
         best = best_response(instance, agent, time_limit=time_limit, progress=False)
         return cls(
             _at_next_choice(Question(instance, agent), Play(instance)), best, best, time_limit

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['GLANCE', 'LiveDraft', 'glanced', 'settled', 'undo', 'skip', 'switch', 'status', 'counsel', 'so_far']
 
-# %% ../../nbs/explore/08_live.ipynb #1884797f
+# %% ../../nbs/explore/08_live.ipynb #91013daf
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from .comparison import warm_up
 from .search import one_more
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, counted, find
@@ -21,7 +22,7 @@ from .._plots.layout import Scene
 from .._plots.markup import clip, frame, number, table, text, warning
 from .._solve.advice import advise
 
-# %% ../../nbs/explore/08_live.ipynb #740b7f77
+# %% ../../nbs/explore/08_live.ipynb #e43f7f98
 @dataclass(frozen=True)
 class LiveDraft:
     play: Play
@@ -38,6 +39,7 @@ class LiveDraft:
         cls, instance: Instance, agent: Name, history: History, time_limit: float | None
     ) -> "LiveDraft":
         play = after(instance, history)
+        warm_up(instance)
         return settled(cls(play, find(agent, instance.rankings, "agent"), time_limit, pending=True))
 
     @property

@@ -1,7 +1,5 @@
 """The explorer, the game and the draft room in JupyterLab: act, and check what is shown."""
 
-import re
-
 from playwright.sync_api import expect
 
 IMPORTS = "from seqalloc import Instance, beat_the_solver, draft_room, example, explore\n"
@@ -50,6 +48,16 @@ def test_explore_steps_and_plays_from_the_keyboard(lab):
     expect(widget).to_contain_text("Best response: 4 so far")
     button(widget, "Pause").press("Enter")
     expect(button(widget, "Play")).to_be_visible()
+
+
+def test_the_guide_runs_and_its_widgets_are_live(lab):
+    guide = lab.open("nbs/guides/03_explore.ipynb")
+    button(guide.locator(".sqw-challenge"), "b · 4").click()
+    expect(guide.locator(".sqw-challenge")).to_contain_text("Taking b cost nothing")
+    enter(guide.locator(".sqw-explore"), "Utilities", "d=3.9")
+    expect(guide.locator(".sqw-explore")).to_contain_text("Gain +0.1")
+    button(guide.locator(".sqw-room"), "Undo").click()
+    expect(guide.locator(".sqw-room")).to_contain_text("Eels to pick")
 
 
 def test_beat_the_solver(lab):
@@ -103,7 +111,7 @@ def test_enter_waits_for_letters_typed_while_the_kernel_is_busy(lab):
         "room"
     )
     widget.get_by_label("Search").press_sequentially("RB123\n")
-    expect(widget).to_contain_text(re.compile("took RB123"))
+    expect(widget).to_contain_text("took RB123")
 
 
 def test_names_stay_text_in_every_control(lab):
