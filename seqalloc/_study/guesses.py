@@ -109,7 +109,7 @@ def _outcome(own: Sequence[Fraction | None], sincere: Sequence[Fraction | None])
         chance_short=(len(own) - len(totals)) / len(own),
     )
 
-# %% ../../nbs/study/08_guesses.ipynb #b60b5745
+# %% ../../nbs/study/08_guesses.ipynb #53006ce2
 _TITLES = {"sincere": "sincere", "fixed": "fixed plan", "replanned": "replanned"}
 
 
@@ -122,20 +122,14 @@ def _ways_table(outcomes: Mapping[str, Outcome]) -> Table:
 
     short, rows = any(one.chance_short for one in outcomes.values()), []
     for way, one in outcomes.items():
-        ends = one.interval and " to ".join(f"{end:z.{places}f}" for end in one.interval)
         against = [
-            rounded(one.mean_gain),
-            ends,
-            percent(one.chance_better),
-            percent(one.chance_worse),
+            *map(rounded, (one.mean_gain, *(one.interval or (None, None)))),
+            *map(percent, (one.chance_better, one.chance_worse)),
         ]
-        row = [
-            _TITLES[way],
-            rounded(one.mean_utility),
-            *([None] * 4 if way == "sincere" else against),
-        ]
+        row = [_TITLES[way], rounded(one.mean_utility)]
+        row += [None] * len(against) if way == "sincere" else against
         rows.append(row + [percent(one.chance_short)] * short)
-    header = ["Play", "Mean total", "Mean gain", "95 % interval", "Better (%)", "Worse (%)"]
+    header = ["Play", "Mean total", "Mean gain", "95 % from", "to", "Better (%)", "Worse (%)"]
     return Table(header + ["Short (%)"] * short, rows)
 
 # %% ../../nbs/study/08_guesses.ipynb #c33b0bf0

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Answers', 'Prepare', 'load_solver', 'load_nothing', 'spread']
 
-# %% ../../nbs/study/01_workers.ipynb #c56c3592
+# %% ../../nbs/study/01_workers.ipynb #9a43045f
+import gc
 import math
 import multiprocessing
 import signal
@@ -142,10 +143,11 @@ def _fly(flight: _Flight) -> Answers:
         for future in flight.chunks:
             future.cancel()
 
-# %% ../../nbs/study/01_workers.ipynb #ba2a4be8
+# %% ../../nbs/study/01_workers.ipynb #e7366a22
 def _start_worker(prepare: Prepare) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     prepare()
+    gc.freeze()  # loky collects garbage often, and need not search all of numba each time
 
 
 def _pool(workers: int, prepare: Prepare) -> Any:
