@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['MAX_BYTES', 'check_bytes', 'read_bytes', 'decode']
 
-# %% ../../nbs/files/01_decoding.ipynb #142b3a02
+# %% ../../nbs/files/01_decoding.ipynb #a377fe55
 import codecs
 import re
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -52,15 +53,20 @@ def _marked(data: bytes) -> str | None:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
-# %% ../../nbs/files/01_decoding.ipynb #10d73258
+# %% ../../nbs/files/01_decoding.ipynb #a08c93fc
 _PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)] + ["mac_roman"]
-_NONSENSE = re.compile(r"[À-ÿ]{4}|[¡-¿×÷†-›ƒˆ˜](?<![°´ºª¡¿«»…])[a-zÀ-ÿ]|[a-z][£¥¦¨¯±¶¹¼-¾]")
+_ALPHABETS = [("cp1250", "ąćęłńóśźż"), ("cp1250", "áäčďéěíĺľňóôŕřšťúůýž"), ("cp1250", "ăâîşţčćđšž")]
+_NONSENSE = re.compile(r"[^\0-\x7f]{4}|[¡-¿×÷†-›ƒˆ˜](?<![°´ºª¡¿«»…])[a-zÀ-ÿ]|[a-z][£¥¦¨¯±¶¹¼-¾]")
 
 
 def _code_page(data: bytes) -> str:
     with suppress(UnicodeError):
         if not _NONSENSE.search(data.decode("cp1252")):
             return "cp1252"
+    beyond = bytes(byte for byte in set(data) if byte > 127)
+    for page, alphabet in _ALPHABETS:
+        if set(beyond.decode(page, "replace")) <= {*alphabet, *alphabet.upper(), *"\xa0–‘’„“”€"}:
+            return page
     from charset_normalizer import from_bytes
 
     fields = dict.fromkeys(re.split(rb"[\t\n\r,;\"]", data[:1_000_000]))
@@ -68,7 +74,18 @@ def _code_page(data: bytes) -> str:
     guess = from_bytes(sample, cp_isolation=_PAGES).best()
     return guess.encoding if guess else "cp1252"
 
-# %% ../../nbs/files/01_decoding.ipynb #25173b90
+# %% ../../nbs/files/01_decoding.ipynb #cc9518ae
+def _mended(data: bytes) -> bytes | None:
+    """`data` as UTF-8, if most of its letters beyond ASCII already are."""
+    text = data.decode("utf-8", "surrogateescape")
+    letters = Counter(text)
+    strays = {letter: count for letter, count in letters.items() if "\udc80" <= letter <= "\udcff"}
+    if 2 * sum(strays.values()) >= len(text) - len(text.encode("ascii", "ignore")):
+        return None
+    western = {ord(s): bytes([ord(s) & 255]).decode("cp1252", "replace") for s in strays}
+    return text.translate(western).encode()
+
+
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """`data` as text with Unix line ends. A guessed encoding adds to `notes`."""
     chosen, guessed = _marked(data) or encoding, False
@@ -76,7 +93,13 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         try:
             data.decode(chosen := "utf-8")
         except UnicodeError:
-            chosen, guessed = _code_page(data), True
+            if mended := _mended(data):
+                notes.append("A few bytes are not UTF-8, and were read as cp1252.")
+            data, chosen, guessed = (
+                mended or data,
+                "utf-8" if mended else _code_page(data),
+                not mended,
+            )
     try:
         text = data.decode(chosen)
     except (LookupError, ValueError) as error:

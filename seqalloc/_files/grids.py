@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['labelled_axis', 'from_numbers', 'read_grid']
 
-# %% ../../nbs/files/12_grids.ipynb #2b582d77
+# %% ../../nbs/files/12_grids.ipynb #f98a02ec
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import chain
 
 from .headings import bracketed, place, role, scale, series, words
@@ -21,7 +22,7 @@ from .table import Table, matches, name_columns, note_shape, row_names, several
 from .._model.names import InstanceError, Name, listing
 from .._model.utilities import Number
 
-# %% ../../nbs/files/12_grids.ipynb #48fd496c
+# %% ../../nbs/files/12_grids.ipynb #cb2a9d59
 def _counts_up(values: Collection[Number]) -> bool:
     seen = 0
     for value, count in sorted(Counter(values).items()):
@@ -34,24 +35,23 @@ def _counts_up(values: Collection[Number]) -> bool:
 def _signature(lists: Sequence[Collection[Number]], items: int) -> str | None:
     """What the numbers of each agent show themselves to be, if anything."""
     lists = [own for own in lists if own]
-    counting = sum(map(_counts_up, lists))
-    dense = all(set(own) == set(range(1, len(set(own)) + 1)) for own in lists)
-    if counting == len(lists) or (dense and 2 * counting >= len(lists)):
+    counting, strict = sum(map(_counts_up, lists)), all(len(set(own)) == len(own) for own in lists)
+    possible = all(1 <= value <= items and value == int(value) for value in chain(*lists))
+    if counting == len(lists) or (possible and (strict or 2 * counting >= len(lists))):
         return "ranks"
     above_zero = ([value for value in own if value] for own in lists)
     nearly = sum(len(own) > 1 and _counts_up(own) for own in above_zero)
-    if 2 * nearly >= len(lists):
-        return None  # ranks with a slip, or counted from 0, or with 0 for unranked
-    possible = all(1 <= value <= items and value == int(value) for value in chain(*lists))
-    return None if possible else "scores"
+    # Nearly ranks are ranks with a slip, or counted from 0, or with 0 for unranked.
+    return None if possible or 2 * nearly >= len(lists) else "scores"
 
-# %% ../../nbs/files/12_grids.ipynb #fe9f8a1d
+# %% ../../nbs/files/12_grids.ipynb #9b9ba111
 def _one_of(rows: object, columns: object) -> str | None:
     return None if bool(rows) == bool(columns) else "rows" if rows else "columns"
 
 
 def _same_sum(lists: Sequence[Collection[Number]]) -> bool:
-    return len(lists) > 1 and len({round(sum(map(float, own)), 6) for own in lists}) == 1
+    totals = {round(sum(Fraction(value) for value in own), 6) for own in lists}
+    return len(lists) > 1 and len(totals) == 1
 
 
 def labelled_axis(corner: str, down: list[str], across: list[str], agent: str | None) -> str | None:
@@ -76,8 +76,11 @@ def _axis(core: Table, numbers: Numbers, options: Options) -> str:
         [[v for v in own if v is not None] for own in lists]
         for lists in (zip(*columns, strict=True), columns)
     ]
-    ranks = [_signature(lists, 0) == "ranks" and options.cells != "scores" for lists in both]
-    axis = _one_of(*ranks) or _one_of(*map(_same_sum, both))
+    if options.cells != "scores":
+        exact = [all(map(_counts_up, lists)) for lists in both]
+        loose = _signature(both[0], len(across)), _signature(both[1], len(down))
+        axis = _one_of(*exact) or _one_of(*(kind == "ranks" for kind in loose))
+    axis = axis or _one_of(*map(_same_sum, both))
     if axis is None and "name" not in words(core.header[0]):
         raise InstanceError(
             f"Which are the agents? Give `--agents-in rows` for {listing(down, 3)}, "
@@ -140,15 +143,15 @@ def from_numbers(
     rankings = ranked(numbers, notes, falling=kind == "scores")
     return Profile(rankings, items, utilities=numbers if kind == "scores" else None)
 
-# %% ../../nbs/files/12_grids.ipynb #647955d9
+# %% ../../nbs/files/12_grids.ipynb #3b6be341
 def _without(table: Table, sides: list[str]) -> Table:
-    """`table` without the rows that hold totals, seats or categories."""
+    """`table` without the rows that hold seats or categories."""
     side = table.flipped()
     beside = {row for name in sides for row in matches(side.header, name)}
     rows = [
         row
         for row, label in enumerate(side.header)
-        if not row or (row not in beside and role(label) not in ("total", "seats"))
+        if not row or (row not in beside and role(label) != "seats")
     ]
     return side.keeping(rows).flipped()
 
@@ -172,7 +175,7 @@ def _orient(
         axis = "columns"
     return core, names, columns, axis or _axis(core, numbers, options)
 
-# %% ../../nbs/files/12_grids.ipynb #0b1609d3
+# %% ../../nbs/files/12_grids.ipynb #7ed444bb
 def read_grid(table: Table, options: Options, notes: list[str]) -> Profile:
     table.check_rectangular()
     reader, later = Numbers(table, options), list[str]()
@@ -194,8 +197,6 @@ def read_grid(table: Table, options: Options, notes: list[str]) -> Profile:
     used = [*columns, *(column - 1 for column in beside if axis == "columns")]
     best = "lowest first" if kind == "ranks" else "highest first"
     note_shape(f"a grid of {kind} ({best}) with a {axis[:-1]} per agent", table, names, used, notes)
-    if totals := [label for label in whole.columns[0] if role(label) == "total"]:
-        later.append(f"Left out the row {listing(totals)}.")
     notes += later
     return profile
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NAME_ROLES', 'ASIDES', 'placed_columns', 'packed_columns', 'read_lists']
 
-# %% ../../nbs/files/11_lists.ipynb #50f16cde
+# %% ../../nbs/files/11_lists.ipynb #b60f5b95
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from .headings import place, role
 from .numbers import is_blank, is_numeric
 from .profile import Options, Profile
 from .table import Table, headings, name_columns, name_of, note_shape, row_names
-from .._model.names import InstanceError, Name, listing, quote
+from .._model.names import InstanceError, Name, quote
 
 # %% ../../nbs/files/11_lists.ipynb #54af1729
 NAME_ROLES = ("name", "agent", "email", "id")
@@ -53,7 +53,7 @@ def packed_columns(table: Table) -> list[int]:
             found += [column] * (role(table.header[column]) not in ASIDES)
     return found
 
-# %% ../../nbs/files/11_lists.ipynb #a02be2a8
+# %% ../../nbs/files/11_lists.ipynb #736731c2
 def _blanks(lists: Sequence[Sequence[str]], notes: list[str]) -> set[str]:
     marks = {cell for cell in {*chain.from_iterable(lists)} if is_blank(cell)}
     blanks = {mark for mark in marks if not mark.isalpha()}
@@ -77,14 +77,9 @@ def _rankings(
             raise InstanceError(
                 f"Agent {quote(agent)} at {where} lists {quote(twice)} twice. Blank the later one."
             )
-    spellings: dict[str, list[Name]] = {}
-    for item in dict.fromkeys(chain.from_iterable(rankings.values())):
-        spellings.setdefault(str(item).casefold(), []).append(item)
-    if twins := [item for items in spellings.values() if len(items) > 1 for item in items]:
-        notes.append(f"Names that differ only in case are separate items: {listing(twins)}.")
     return Profile(rankings)
 
-# %% ../../nbs/files/11_lists.ipynb #36c07e30
+# %% ../../nbs/files/11_lists.ipynb #13a575ee
 def read_lists(
     table: Table, names: list[int] | None, options: Options, notes: list[str], axis: str = "row"
 ) -> Profile:
@@ -96,7 +91,10 @@ def read_lists(
             for c in everything
             if c not in choices and role(table.header[c]) not in ("time", "aside")
         ]
-        names = name_columns(table, options, NAME_ROLES) or spare[:1]
+        names = (
+            name_columns(table, options, NAME_ROLES)
+            or [c for c in spare if any(table.columns[c])][:1]
+        )
     packed = [] if choices else [c for c in packed_columns(table) if c not in names]
     if len(packed) == 1 and len(table.header) > 1 and axis == "row" and any(table.header):
         choices, lists = packed, [_parts(cell) for cell in table.columns[packed[0]]]

@@ -5,15 +5,18 @@
 # %% auto #0
 __all__ = ['read_table']
 
-# %% ../../nbs/files/13_shapes.ipynb #f64c2729
+# %% ../../nbs/files/13_shapes.ipynb #6a11fc37
+import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
+from unicodedata import normalize
 
 from .grids import from_numbers, labelled_axis, read_grid
 from .headings import place, role
 from .lists import ASIDES, packed_columns, read_lists
-from .numbers import Numbers, is_numeric, readings
+from .numbers import Numbers, is_blank, is_number, is_numeric, readings
 from .profile import Options, Profile
 from .rows import Label
 from .sheets import read_sheet
@@ -50,7 +53,7 @@ def _read_pairs(table: Table, columns: list[int], options: Options, notes: list[
     note_shape(f"a row per agent and item, with {kind}", table, columns[:2], columns, notes)
     return from_numbers(numbers, list(dict.fromkeys(item for _, item in seen)), kind, notes)
 
-# %% ../../nbs/files/13_shapes.ipynb #9e32779a
+# %% ../../nbs/files/13_shapes.ipynb #56a2246c
 def _counting(cells: list[str]) -> bool:
     """Whether `cells` are 1, 2, 3, … or 0, 1, 2, …, or are all places."""
     runs = ([*map(str, range(start, start + len(cells)))] for start in (0, 1))
@@ -66,10 +69,11 @@ def _edges(table: Table) -> tuple[bool, bool]:
 
 def _list_axis(table: Table, options: Options) -> str:
     corner, across, down = table.header[0], list(table.header[1:]), list(table.columns[0])
-    if options.name or any(role(heading) in ASIDES for heading in table.header):
-        return "rows"
-    if role(corner) in ("place", "rank") or any(map(place, down[:1])):
+    if role(corner) in ("place", "rank") or all(map(place, down)):
         return "columns"
+    if options.name or {*map(role, table.header)} & {*ASIDES} - {"aside"}:
+        return "rows"
+
     top, left = _edges(table)
     if top != left:
         return "columns" if top else "rows"
@@ -82,12 +86,15 @@ def _list_axis(table: Table, options: Options) -> str:
         f"or `--agents-in columns` for {listing(table.header, 3)}."
     )
 
-# %% ../../nbs/files/13_shapes.ipynb #cf2c197d
+# %% ../../nbs/files/13_shapes.ipynb #9ebf2160
 def _choices(table: Table, options: Options, notes: list[str]) -> Profile:
     headed = any(map(place, table.header))
     axis = options.agents_in or ("rows" if headed else _list_axis(table, options))
     if axis == "columns":
-        table = table.flipped()
+        kept = [c for c, heading in enumerate(table.header) if role(heading) != "aside"]
+        if aside := [column for column in range(len(table.header)) if column not in kept]:
+            notes.append(f"Not read as an agent: {headings(table, aside)}.")
+        table = table.keeping(kept or aside).flipped()
     corner, across = table.header[0], list(table.header[1:])
     if axis == "columns":
         counts = _counting(across) and _edges(table)[0]
@@ -106,11 +113,12 @@ def _alike(across: list[str]) -> bool:
     stems = {heading.rstrip("0123456789") for heading in across}
     return len(stems) == 1 and _counting([h.removeprefix(min(stems)) for h in across])
 
-# %% ../../nbs/files/13_shapes.ipynb #3567cfaf
+# %% ../../nbs/files/13_shapes.ipynb #c8ff4eb9
 def _numeric(table: Table, options: Options, notes: list[str]) -> Profile:
     corner, across = table.header[0], list(table.header[1:])
     bare = all(readings(cell) for cell in across) and not is_header(table.header)
-    unnamed = is_numeric(table.columns[0]) and role(corner) is None and corner != ""
+    unnamed = all(table.header) and not options.name and all(map(is_numeric, table.columns))
+    unnamed = unnamed and role(corner) is None
     rows = ([cell for cell in row[1:] if cell] for row in table.cells[1:])
     listed = all(len(set(row)) == len(row) and all(map(str.isdigit, row)) for row in rows)
     doubtful = (
@@ -130,21 +138,14 @@ def _numeric(table: Table, options: Options, notes: list[str]) -> Profile:
         notes.append("There is no header, so the columns are numbered from 1.")
     return read_grid(table, options, notes)
 
-# %% ../../nbs/files/13_shapes.ipynb #3e65f341
+# %% ../../nbs/files/13_shapes.ipynb #2fd1bb9c
 def _shares_values(table: Table, columns: list[int]) -> bool:
-    uses = Counter(chain.from_iterable(set(table.columns[column]) - {""} for column in columns))
+    cells = chain.from_iterable(set(table.columns[column][:2000]) for column in columns)
+    uses = Counter(cell for cell in cells if not is_blank(cell) and not is_number(cell))
     return 4 * sum(count > 1 for count in uses.values()) > len(uses)
 
 
-def read_table(table: Table, options: Options, notes: list[str]) -> Profile:
-    """What `table` holds, in whichever shape it has."""
-    if options.teams is not None or options.rank or options.utility:
-        return read_sheet(table, options, notes)
-    if len(table.header) < 2 or (len(table.cells) < 2 and is_header(table.header)):
-        raise InstanceError(
-            f"The table that starts with {quote(table.header[0])} has only one row or column. "
-            "Give a row for each agent or item, with commas, semicolons or tabs between the cells."
-        )
+def _read_shape(table: Table, options: Options, notes: list[str]) -> Profile:
     roles = [role(heading) for heading in table.header]
     free = [column for column, own in enumerate(roles) if own not in ASIDES]
     numeric = [c for c in free if any(table.columns[c]) and is_numeric(table.columns[c])]
@@ -158,7 +159,7 @@ def read_table(table: Table, options: Options, notes: list[str]) -> Profile:
     if options.cells is None and (
         not numeric
         or packed_columns(table)
-        or (_shares_values(table, texts) and len(texts) > len(numeric))
+        or (_shares_values(table, free) and len(texts) > len(numeric))
     ):
         return _choices(table, options, notes)
     if options.agents_in is None and any(
@@ -169,3 +170,28 @@ def read_table(table: Table, options: Options, notes: list[str]) -> Profile:
             f"`--utility` with one of {headings(table, numeric)}. For a grid, give `--agents-in`."
         )
     return _numeric(table, options, notes)
+
+# %% ../../nbs/files/13_shapes.ipynb #f1a4c6f9
+def _note_twins(names: Iterable[Name], what: str, notes: list[str]) -> None:
+    spellings: dict[str, list[Name]] = {}
+    for name in dict.fromkeys(names):
+        plain = re.sub(r"[\s'’,-]|\.(?!\d)", "", normalize("NFKC", str(name)).casefold())
+        spellings.setdefault(plain, []).append(name)
+    if twins := [name for alike in spellings.values() if len(alike) > 1 for name in alike]:
+        notes.append(f"These look alike, but are kept as separate {what}: {listing(twins)}.")
+
+
+def read_table(table: Table, options: Options, notes: list[str]) -> Profile:
+    """What `table` holds, in whichever shape it has."""
+    if len(table.header) < 2 or (len(table.cells) < 2 and options.agents_in != "rows"):
+        raise InstanceError(
+            f"The table that starts with {quote(table.header[0])} has only one "
+            f"{'column' if len(table.header) < 2 else 'row'}. Give a header and a row for each "
+            "agent or item, with commas, semicolons or tabs between the cells."
+        )
+    is_sheet = options.teams is not None or options.rank or options.utility
+    profile = (read_sheet if is_sheet else _read_shape)(table, options, notes)
+    _note_twins(profile.rankings, "agents", notes)
+    _note_twins(profile.items or chain.from_iterable(profile.rankings.values()), "items", notes)
+    _note_twins((profile.categories or {}).values(), "categories", notes)
+    return profile

@@ -17,7 +17,7 @@ from .profile import Options
 from .rows import Label, Row, check_extent, tidy
 from .._model.names import InstanceError, Name, counted, find, listing, quote
 
-# %% ../../nbs/files/08_table.ipynb #3c713430
+# %% ../../nbs/files/08_table.ipynb #86071920
 @dataclass(frozen=True)
 class Table:
     """`cells[0]` is the header. `across` and `down` place each column and row in the file."""
@@ -54,7 +54,7 @@ class Table:
     def where(self, row: int, column: int) -> str:
         """The place of `columns[column][row]`."""
         places = sorted([self.down[row + 1], self.across[column]], reverse=True)
-        return ", ".join(places) + f" ({quote(self.header[column])})" * bool(self.header[column])
+        return ", ".join(places)
 
     def check_rectangular(self) -> None:
         if self.ragged:
@@ -131,13 +131,17 @@ def _ragged(rows: Sequence[Row], separator: str) -> str:
 def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
-# %% ../../nbs/files/08_table.ipynb #7f661c4d
+# %% ../../nbs/files/08_table.ipynb #36d0f3f1
 def _body(rows: Sequence[Row], notes: list[str]) -> list[Row]:
-    """`rows` without repeats of the header."""
-    header = rows[0].cells
-    if repeats := [row.line for row in rows[1:] if row.cells == header and is_header(header)]:
+    """`rows` without repeats of the header, or totals at the foot."""
+    header, *body = rows
+    repeats = [row.line for row in body if row.cells == header.cells]
+    if repeats and is_header(header.cells):
         notes.append(f"Skipped the header where it is repeated, at line {listing(repeats)}.")
-    return [rows[0], *(row for row in rows[1:] if not repeats or row.cells != header)]
+        body = [row for row in body if row.cells != header.cells]
+    while len(body) > 1 and role(label := next(filter(None, body[-1].cells))) == "total":
+        notes.append(f"Skipped the row {quote(label)} at line {body.pop().line}.")
+    return [header, *body]
 
 
 def make_table(rows: Sequence[Row], separator: str, options: Options, notes: list[str]) -> Table:
@@ -163,14 +167,15 @@ def make_table(rows: Sequence[Row], separator: str, options: Options, notes: lis
         raise InstanceError("`--ignore` leaves no columns.")
     return table.keeping([c for c in range(len(used)) if c not in ignored]) if ignored else table
 
-# %% ../../nbs/files/08_table.ipynb #958086dc
+# %% ../../nbs/files/08_table.ipynb #cdc25017
 def name_columns(table: Table, options: Options, roles: Sequence[str]) -> list[int]:
     """The columns that name the rows. `roles` are the headings to look for, likeliest first."""
     if given := several(options.name):
         return [column_of(table, name) for name in given]
-    found = {
-        role(heading): c for c, heading in [*enumerate(table.header)][::-1] if any(table.columns[c])
-    }
+    found: dict[str | None, int] = {}
+    for column, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        if set(cells) - {"", "anonymous"}:
+            found.setdefault(role(heading), column)
     if "given name" in found and "family name" in found:
         return [found["given name"], found["family name"]]
     return [found[wanted] for wanted in roles if wanted in found][:1]
