@@ -10,7 +10,7 @@ __all__ = ['Entry', 'Move', 'Problem', 'algorithm_1', 'allocation_sequence', 'be
            'policy_of', 'pose', 'position_vector', 'pro', 'remaining', 'segments', 'strategy_for', 'survivors',
            'swap_prefix', 'tight_problem', 'truthful_ratio', 'turns_so_far']
 
-# %% ../nbs/paper/07_api.ipynb #d80187cc
+# %% ../nbs/paper/07_api.ipynb #3c151357
 from seqalloc._paper.approximation import (
     charges,
     growth_at_rivals,
@@ -49,7 +49,7 @@ from seqalloc._paper.policies import (
 )
 from ._paper.problem import Move, Problem, pose
 
-# %% ../nbs/paper/07_api.ipynb #0b65fdf5
+# %% ../nbs/paper/07_api.ipynb #b00ee470
 _all_ = [
     "Entry",
     "Move",

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['segments', 'core', 'position_vector', 'turns_so_far', 'dominates', 'one_step_later', 'dominated', 'staircases',
-           'count_dominated', 'favourite', 'allocation_sequence', 'policy_of', 'strategy_for', 'is_feasible',
-           'considered', 'remaining', 'feasible_sequences', 'brute_work', 'optimum']
+           'count_dominated', 'allocation_sequence', 'policy_of', 'strategy_for', 'is_feasible', 'considered',
+           'remaining', 'feasible_sequences', 'brute_work', 'optimum']
 
 # %% ../../nbs/paper/01_policies.ipynb #93341349
 from collections import Counter
@@ -100,13 +100,7 @@ def count_dominated(problem: Problem) -> int:
     """How many policies the problem's policy dominates, itself included."""
     return max(staircases(turns_so_far(problem)))
 
-# %% ../../nbs/paper/01_policies.ipynb #28eeb83e
-def favourite(problem: Problem, sequence: Moves, agent: Name) -> Name:
-    """The first item on the agent's ranking that `sequence` has left."""
-    gone = {move.item for move in sequence}
-    return next(item for item in problem.rankings[agent] if item not in gone)
-
-
+# %% ../../nbs/paper/01_policies.ipynb #a1c02b86
 def allocation_sequence(problem: Problem, strategy: Iterable[Name] = ()) -> Moves:
     """The draft when the manipulator reports `strategy`, followed by its truthful ranking."""
     report = [find(item, problem.utility, "item", "the strategy") for item in strategy]
@@ -159,7 +153,7 @@ def remaining(problem: Problem, sequence: Moves) -> Problem:
     utility = {item: worth for item, worth in problem.utility.items() if item not in gone}
     return Problem(rankings, tuple(policy), problem.manipulator, utility)
 
-# %% ../../nbs/paper/01_policies.ipynb #08ee5033
+# %% ../../nbs/paper/01_policies.ipynb #87d17e6e
 def feasible_sequences(problem: Problem) -> Iterator[Moves]:
     """Every complete allocation sequence that some strategy produces, one at a time."""
     stack: list[Moves] = [()]
@@ -167,12 +161,11 @@ def feasible_sequences(problem: Problem) -> Iterator[Moves]:
         sequence = stack.pop()
         if len(sequence) == len(problem.policy):
             yield sequence
-        elif (agent := problem.policy[len(sequence)]) == problem.manipulator:
-            gone = {move.item for move in sequence}
-            left = [item for item in reversed(problem.items) if item not in gone]
-            stack += [(*sequence, Move(item, agent)) for item in left]
-        else:
-            stack.append((*sequence, Move(favourite(problem, sequence, agent), agent)))
+            continue
+        agent, gone = problem.policy[len(sequence)], {item for item, _ in sequence}
+        left = (item for item in problem.rankings[agent] if item not in gone)
+        choices = list(left) if agent == problem.manipulator else [next(left)]
+        stack += [(*sequence, Move(item, agent)) for item in reversed(choices)]
 
 # %% ../../nbs/paper/01_policies.ipynb #582014ec
 def brute_work(problem: Problem) -> int:
