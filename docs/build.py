@@ -16,16 +16,17 @@ from docs.reference import reference
 DOCS = ROOT / "docs"
 
 
-def toctree(names: list[str], caption: str = "") -> str:
+def toctree(entries: list[Page | str], caption: str = "") -> str:
     options = [":hidden:", *([f":caption: {caption}"] if caption else [])]
-    return "\n".join(["```{toctree}", *options, "", *(f"/{name}" for name in names), "```"])
+    lines = [f"{e.label} </{e.name}>" if isinstance(e, Page) else f"/{e}" for e in entries]
+    return "\n".join(["```{toctree}", *options, "", *lines, "```"])
 
 
 def write_contents(heading: str, pages: list[Page], source: Path) -> str:
     """Write a page that lists `pages` with their summaries, and return its name."""
     name = "internals-" + re.sub(r"\W+", "-", heading.lower())
     items = [f"- [{page.title}]({page.path.as_posix()}): {page.summary}" for page in pages]
-    parts = [f"# {heading}", "\n".join(items), toctree([page.name for page in pages])]
+    parts = [f"# {heading}", "\n".join(items), toctree(pages)]
     (source / f"{name}.md").write_text("\n\n".join(parts), encoding="utf-8")
     return name
 
@@ -48,7 +49,7 @@ def stage(nbs: Path, source: Path) -> None:
     """Fill `source` with what Sphinx reads. It mirrors nbs/, so relative links keep working."""
     shutil.copytree(nbs, source, ignore=shutil.ignore_patterns(".*", "_*", "*.py", "*.md"))
     pages = find_pages(nbs)
-    menu = {heading: [page.name for page in group] for heading, group in chapters(pages).items()}
+    menu = chapters(pages)
     menu["Reference"] = [write_reference(page, pages, source) for page in pages if page.is_index]
     menu["Internals"] = [write_contents(*section, source) for section in internals(pages).items()]
     menu["Internals"].insert(0, write_contributing(source))
@@ -57,7 +58,7 @@ def stage(nbs: Path, source: Path) -> None:
         for cell in notebook.cells:
             cell.source = cell.source.replace("../CONTRIBUTING.md)", "CONTRIBUTING.md)")
         if page.name == "index":
-            trees = [toctree(names, caption) for caption, names in menu.items() if names]
+            trees = [toctree(entries, caption) for caption, entries in menu.items()]
             notebook.cells.append(mk_cell("\n\n".join(trees), "markdown"))
         write_nb(notebook, source / page.path)
 
@@ -73,14 +74,8 @@ def main() -> int:
     for stale in (source, html):
         shutil.rmtree(stale, ignore_errors=True)
     stage(args.notebooks, source)
-    options = [
-        "--fail-on-warning",
-        "--quiet",
-        "--conf-dir",
-        DOCS,
-        "--doctree-dir",
-        source / ".cache",
-    ]
+    cache = source / ".cache"
+    options = ["--fail-on-warning", "--quiet", "--conf-dir", DOCS, "--doctree-dir", cache]
     status = build_main(list(map(str, [*options, source, html])))
     if not status:
         print(f"The site is at {(html / 'index.html').as_uri()}")

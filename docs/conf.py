@@ -17,12 +17,14 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 4
 myst_heading_slug_func = "docs.extension.jupyter_anchor"
 highlight_language = "none"
+smartquotes = False  # a quoted word in a docstring is often a string to type
 
 default_role = "literal"
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 autosummary_generate = False
+napoleon_attr_annotations = False
 napoleon_use_ivar = True
 python_maximum_signature_line_length = 80
 python_use_unqualified_type_names = True
@@ -30,7 +32,10 @@ toc_object_entries_show_parents = "hide"
 
 pygments_dark_style = "github-dark"
 html_theme = "furo"
-html_theme_options = {"top_of_page_buttons": []}
+html_theme_options = {
+    "top_of_page_buttons": [],
+    "dark_css_variables": {"color-code-background": "#1c2128"},
+}
 html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_favicon = "static/favicon.svg"

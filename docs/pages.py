@@ -35,12 +35,17 @@ class Page:
         return self.path.with_suffix("").as_posix()
 
     @property
+    def label(self) -> str:
+        """The title up to its colon, for the menu."""
+        return self.title.partition(": ")[0]
+
+    @property
     def folder(self) -> str:
         return self.path.parent.as_posix()
 
     @property
     def is_index(self) -> bool:
-        """Whether the notebook only gathers public names, as the reference does."""
+        """Whether the notebook gathers the public names of a page of the reference."""
         return self.module in ("seqalloc", "seqalloc.paper")
 
 
@@ -66,7 +71,7 @@ def find_pages(nbs: Path = NBS) -> list[Page]:
 def chapters(pages: list[Page]) -> dict[str, list[Page]]:
     """Heading → the pages that are there to be read through."""
     found = {
-        heading: [page for page in pages if page.folder == folder and not page.is_index]
+        heading: [page for page in pages if page.folder == folder]
         for folder, heading in CHAPTERS.items()
     }
     return {heading: members for heading, members in found.items() if members}

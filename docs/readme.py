@@ -18,7 +18,7 @@ TABLE = "<!-- `make export` writes this cell. -->"
 def table_of_pages() -> str:
     parts = [TABLE]
     for heading, pages in chapters(find_pages()).items():
-        rows = [[heading, ""], ["---", "---"]]
+        rows = [[heading, "In short"], ["---", "---"]]
         rows += [[f"[{page.title}]({page.path.as_posix()})", page.summary] for page in pages]
         lines = [" | ".join(text.replace("|", r"\|") for text in row) for row in rows]
         parts.append("\n".join(f"| {line} |" for line in lines))

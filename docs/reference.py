@@ -9,21 +9,15 @@ from docs.pages import CHAPTERS, INTERNALS, Page
 
 def public_names(module: ModuleType) -> dict[str, object]:
     names = {*module.__all__, *vars(module).get("_LAZY", ())}
-    return {name: getattr(module, name) for name in sorted(names) if _exists(module, name)}
-
-
-def _exists(module, name):
-    try:
-        getattr(module, name)
-    except ImportError:
-        return False
-    return True
+    return {name: getattr(module, name) for name in sorted(names)}
 
 
 def entry(name: str, thing: object, page: Page | None) -> str:
     if inspect.isclass(thing):
         kind = "autoexception" if issubclass(thing, BaseException) else "autoclass"
         lines = [f".. {kind}:: {name}", "   :members:"]
+        if hasattr(thing, "_fields"):  # the signature of a named tuple already lists them
+            lines.append(f"   :exclude-members: {', '.join(thing._fields)}")
         if issubclass(thing, BaseException | list):
             lines.append("   :show-inheritance:")
     else:
@@ -44,7 +38,7 @@ def reference(index: Page, pages: list[Page]) -> str:
 
     sections: dict[str, dict[str, str]] = {}
     for page, things in groups.items():
-        heading = INTERNALS.get(page.folder, page.title) if page else "Types and constants"
+        heading = INTERNALS.get(page.folder, page.label) if page else "Types and constants"
         for name, thing in things.items():
             sections.setdefault(heading, {})[name] = entry(name, thing, page)
 
