@@ -43,6 +43,13 @@ def freeze_widgets(cell) -> None:
             raise ValueError(f"A widget in {cell.path_} has no still picture:\n{cell.source}")
 
 
+def tidy_outputs(cell) -> None:
+    """Drop the blanks that a progress line leaves, and keep file names from serving as alt text."""
+    if cell.get("outputs"):
+        cell.outputs = [out for out in cell.outputs if not "".join(out.get("text", "")).isspace()]
+        cell.metadata["mystnb"] = {"image": {"alt": "A chart, which the text around it explains"}}
+
+
 def processed(path: Path):
     """The notebook at `path` with its saved outputs, less directives and hidden cells."""
     notebook = read_nb(path)
@@ -54,6 +61,7 @@ def processed(path: Path):
         processors.clean_magics,
         processors.hide_,
         freeze_widgets,
+        tidy_outputs,
         choose_what_shows,
     ]
     NBProcessor(nb=notebook, procs=steps).process()
