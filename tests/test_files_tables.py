@@ -247,6 +247,25 @@ def test_seats_beside_a_grid_or_in_a_second_sheet():
         read("Name,Choice 1\nAnn,Art\nBo,Lawn", items=catalogue, seats="Seats")
 
 
+@pytest.mark.parametrize(
+    ("text", "ranking"),
+    [
+        ("Ann,Project,Law\nBo,Law,Project", ("Project", "Law")),
+        ("Ann: a, b\nBo: b, a\n", ("a", "b")),
+        ("Name,Major,Course 2,Course 1\nAnn,CS,b,a\nBo,Art,a,b", ("a", "b")),
+        ("Name,Time,Phone,Car\nAnn,2,1,3\nBo,1,2,3", ("Phone", "Time", "Car")),
+        ("Name,a,b,c\nAnn,0,1,1\nBo,1,0,0", ("b", "c", "a")),
+        ("Name,a,b,c,d\nAnn,2,1,1,3\nBo,1,2,2,3", ("b", "c", "a", "d")),
+        ("Course rankings\nName,a,b\nAnn,5,10\nBo,2,7", ("b", "a")),
+        ("Draft lists, 2025\nAnn,Bo,Cy\na,b,a\nb,a,b", ("a", "b")),
+        ("Name,1st,2nd\nBo,a,b\nAnn,b,a\nMean,b,a", ("b", "a")),
+    ],
+)
+def test_ordinary_words_are_not_mistaken_for_structure(text, ranking):
+    instance, notes = read(text)
+    assert instance.rankings["Ann"] == ranking and "Skipped the row" not in notes
+
+
 def test_names_are_joined_or_numbered():
     twins = "First name,Last name,1st,2nd\nJo,Lee,a,b\nJo,Kay,b,a"
     assert read(twins)[0].agents == ("Jo Lee", "Jo Kay")
@@ -329,6 +348,7 @@ def test_nothing_is_decided_in_silence(text, note):
 
 def test_worksheets_are_chosen_by_name():
     book = Workbook()
+    book.active.append(["A cover page"])
     for title, item in (("Spring", "a"), ("Autumn", "b")):
         page = book.create_sheet(title)
         page.append(["Name", "1st choice"])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/08_main.ipynb #c86e1e60
+# %% ../../nbs/cli/08_main.ipynb #a819c8d2
 import argparse
 import io
 import os
@@ -13,10 +13,9 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NoReturn
 
-from . import advise, show, solve
+from . import advise, show, solve, studies
 from .terminal import remark, say
 from .._model.names import InstanceError
 
@@ -41,7 +40,7 @@ class _Version(argparse.Action):
         say(f"seqalloc {import_module('importlib.metadata').version('seqalloc')}")
         parser.exit()
 
-# %% ../../nbs/cli/08_main.ipynb #887fe26b
+# %% ../../nbs/cli/08_main.ipynb #0699ba48
 def _parser() -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = _Parser(
         prog="seqalloc",
@@ -52,10 +51,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="seqalloc")
-    for command in (solve, advise, show):
+    for command in (solve, advise, show, studies):
         command.register(commands)
-    if find_spec("seqalloc._cli.studies"):
-        import_module("seqalloc._cli.studies").register(commands)
     return parser
 
 # %% ../../nbs/cli/08_main.ipynb #d462841e
@@ -83,7 +80,7 @@ def _in_flags(message: str) -> str:
     message = re.sub(r'method="(\w+)"', r"--method \1", message)
     return re.sub(r"^(time|memory)_limit", r"--\1-limit", message)
 
-# %% ../../nbs/cli/08_main.ipynb #6012f504
+# %% ../../nbs/cli/08_main.ipynb #91a1c371
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -104,6 +101,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except InstanceError as error:
         remark(f"seqalloc: {_in_flags(str(error))}")
+        return 2
+    except MemoryError:
+        remark("seqalloc: Out of memory. Give a lower --memory-limit, or fewer agents or items.")
         return 2
     except OSError as error:
         remark(f"seqalloc: {error.filename or 'output'}: {error.strerror}.")

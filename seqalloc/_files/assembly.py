@@ -48,7 +48,7 @@ def _completed(draft: Instance) -> Instance:
     lists = {agent: list(ranking) for agent, ranking in rankings.items()}
     return draft.replace(rankings=lists, utilities=utilities)
 
-# %% ../../nbs/files/03_assembly.ipynb #753c6e8b
+# %% ../../nbs/files/03_assembly.ipynb #707e8b3f
 def _capped(turns: Iterable[Name], caps: Mapping[Name, int]) -> list[Name]:
     used, kept = Counter[Name](), []
     for agent in turns:
@@ -61,11 +61,12 @@ def _capped(turns: Iterable[Name], caps: Mapping[Name, int]) -> list[Name]:
 def _until_empty(draft: Instance, pattern: str, most: int, caps: Mapping[Name, int]) -> list[Name]:
     play, turns, room = Play(draft), list[Name](), CEILINGS["turns"]
     left, leaders = sum(play.seats.values()), POLICIES[pattern](2, min(most, room // 2))[::2]
+    agents = list(draft.agents)
     for number, leader in enumerate(leaders):
-        order = draft.agents if leader == 1 else draft.agents[::-1]
+        agents = [agent for agent in agents if caps.get(agent, most) > number]
         start, before = len(turns), left
-        for agent in order:
-            if left and caps.get(agent, most) > number:
+        for agent in agents if leader == 1 else reversed(agents):
+            if left:
                 turns.append(agent)
                 if (item := play.favourite(agent)) is not None:
                     play.seats[item], left = play.seats[item] - 1, left - 1

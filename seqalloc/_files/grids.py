@@ -22,7 +22,7 @@ from .table import Table, matches, name_columns, note_shape, row_names, several
 from .._model.names import InstanceError, Name, listing
 from .._model.utilities import Number
 
-# %% ../../nbs/files/12_grids.ipynb #cb2a9d59
+# %% ../../nbs/files/12_grids.ipynb #feaec8f7
 def _counts_up(values: Collection[Number]) -> bool:
     seen = 0
     for value, count in sorted(Counter(values).items()):
@@ -37,21 +37,22 @@ def _signature(lists: Sequence[Collection[Number]], items: int) -> str | None:
     lists = [own for own in lists if own]
     counting, strict = sum(map(_counts_up, lists)), all(len(set(own)) == len(own) for own in lists)
     possible = all(1 <= value <= items and value == int(value) for value in chain(*lists))
-    if counting == len(lists) or (possible and (strict or 2 * counting >= len(lists))):
+    dense = all(len(own) < 2 * len(set(own)) == 2 * max(own) for own in lists)  # 1, 2, 2, 3
+    if counting == len(lists) or (possible and (strict or dense or 2 * counting >= len(lists))):
         return "ranks"
     above_zero = ([value for value in own if value] for own in lists)
     nearly = sum(len(own) > 1 and _counts_up(own) for own in above_zero)
     # Nearly ranks are ranks with a slip, or counted from 0, or with 0 for unranked.
     return None if possible or 2 * nearly >= len(lists) else "scores"
 
-# %% ../../nbs/files/12_grids.ipynb #9b9ba111
+# %% ../../nbs/files/12_grids.ipynb #f07a54fb
 def _one_of(rows: object, columns: object) -> str | None:
     return None if bool(rows) == bool(columns) else "rows" if rows else "columns"
 
 
 def _same_sum(lists: Sequence[Collection[Number]]) -> bool:
-    totals = {round(sum(Fraction(value) for value in own), 6) for own in lists}
-    return len(lists) > 1 and len(totals) == 1
+    totals = {round(sum((Fraction(value) for value in own), Fraction()), 6) for own in lists[:20]}
+    return len(lists) > 1 and len(totals) == 1 and min(totals) >= 10
 
 
 def labelled_axis(corner: str, down: list[str], across: list[str], agent: str | None) -> str | None:
@@ -88,24 +89,24 @@ def _axis(core: Table, numbers: Numbers, options: Options) -> str:
         )
     return axis or "rows"
 
-# %% ../../nbs/files/12_grids.ipynb #fce359d9
+# %% ../../nbs/files/12_grids.ipynb #f5a00705
 def _labels(table: Table, options: Options) -> list[int]:
     if names := name_columns(table, options, (*NAME_ROLES[:2], "item", *NAME_ROLES[2:])):
         return names
-    free = [c for c, heading in enumerate(table.header) if role(heading) not in ("time", "aside")]
+    free = [c for c, heading in enumerate(table.header) if role(heading) not in ("stamp", "aside")]
     texts = [c for c in free if not is_numeric(table.columns[c]) or not table.header[c]]
     return texts[:1]
 
 
 def _number_columns(table: Table, names: list[int], sides: list[str]) -> list[int]:
     beside = {column for name in sides for column in matches(table.header, name)}
-    columns = [
-        column
-        for column, heading in enumerate(table.header)
-        if column not in (*names, *beside)
-        and role(heading) not in (*ASIDES, "total", "seats")
-        and is_numeric(table.columns[column])
-    ]
+    columns = []
+    for column, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
+        aside = role(heading) in (*ASIDES, "total", "seats") or column in (*names, *beside)
+        if role(heading) == "stamp" and 0 < max(map(len, cells), default=0) < 5:
+            aside = False  # an item that is called "Time" or "Phone"
+        if not aside and is_numeric(cells):
+            columns.append(column)
     asked = [column for column in columns if bracketed(table.header[column])]
     return asked if len(asked) > 1 and 2 * len(asked) >= len(columns) else columns
 
@@ -121,11 +122,13 @@ def _with_names(table: Table, names: list[int], columns: list[int]) -> Table:
     cells = [[label.strip() and label, *row] for label, row in zip(labels, rows.cells, strict=True)]
     return replace(rows, cells=cells, across=["the names", *rows.across])
 
-# %% ../../nbs/files/12_grids.ipynb #b28126de
+# %% ../../nbs/files/12_grids.ipynb #84de7a85
 def _kind(lists: Sequence[Collection[Number]], items: int, core: Table, text: str) -> str:
     if any(place(cell) for row in core.cells[1:20] for cell in row[1:50]):
         return "ranks"
     kinds = {_signature(lists, items), scale(text)} - {None}
+    if kinds != {"scores"}:  # a title may call any preferences "rankings"
+        kinds |= {scale(core.title)} - {None}
     if len(kinds) != 1:
         raise InstanceError(
             "The numbers could be ranks or scores. Give `--cells ranks` if the lowest is best, "
@@ -175,12 +178,12 @@ def _orient(
         axis = "columns"
     return core, names, columns, axis or _axis(core, numbers, options)
 
-# %% ../../nbs/files/12_grids.ipynb #7ed444bb
+# %% ../../nbs/files/12_grids.ipynb #76e84503
 def read_grid(table: Table, options: Options, notes: list[str]) -> Profile:
     table.check_rectangular()
     reader, later = Numbers(table, options), list[str]()
     core, names, columns, axis = _orient(table, options, reader)
-    text = f"{table.title} {core.header[0]}"
+    text = core.header[0]
     if all(map(bracketed, core.header[1:])):
         text += " " + core.header[1].partition("[")[0]
         header = [core.header[0], *(bracketed(heading) or "" for heading in core.header[1:])]

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['words', 'role', 'place', 'bracketed', 'series', 'scale']
 
-# %% ../../nbs/files/07_headings.ipynb #e77e1cdc
+# %% ../../nbs/files/07_headings.ipynb #2deaa63d
 import re
+from functools import lru_cache
 
-# %% ../../nbs/files/07_headings.ipynb #9ced519d
+# %% ../../nbs/files/07_headings.ipynb #2809d707
 def words(heading: str) -> str:
     """The heading's words and numbers in lower case, with one space between them."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", heading[:300])
@@ -23,14 +24,15 @@ _ID = "id|no|nr|number|code"
 _ROLES = {
     "agent": rf"(your )?({_AGENT})s?( (full )?names?| title)?",
     "item": rf"({_ITEM})s?( names?| title| {_ID.replace('|', '| ')})?",
-    "given name": r"(first|given|fore) ?name",
-    "family name": r"(last|family|sur) ?name",
-    "name": r"((what is|what s|enter) )?(your )?(full )?names?|players?( names?)?|nom|nombre|naam",
+    "given name": r"(first|given|fore|vor) ?name",
+    "family name": r"(last|family|sur|nach) ?name",
+    "name": r"((what is|what s|enter) )?(your )?(full )?names?|nom|nombre|naam"
+    r"|(player|athlete)s?( names?)?",
     "id": rf"(({_AGENT}|player|response|roll) )?({_ID})",
     "email": r"(.* )?e ?mail( address)?|user ?name",
-    "time": r"time ?stamp|zeitstempel|horodateur|marca temporal|date|time|submitted( at| on)?"
-    r"|(start|end|completion|submission|last modified) (time|date)|date submitted",
-    "aside": r"(any )?(other )?(comment|note|remark)s?|(reason|why)( .*)?|year|age|gpa|phone",
+    "stamp": r"time ?stamp|zeitstempel|horodateur|marca temporal|date|time|submitted( at| on)?"
+    r"|(start|end|completion|submission|last modified) (time|date)|date submitted|phone",
+    "aside": r"(any )?(other )?(comment|note|remark)s?|(reason|why)( .*)?|year|age|gpa",
     "total": r"(grand )?totals?|sum|average|mean",
     "seats": r"seats?|capacity|capacities|places|spots|quota|copies",
     "place": r"choice|preference|priority|order|round|pick|place",
@@ -42,6 +44,7 @@ _ROLES = {
 _ROLE = re.compile("|".join(f"(?P<{k.replace(' ', '_')}>{v})" for k, v in _ROLES.items()))
 
 
+@lru_cache(maxsize=2**17)
 def role(heading: str) -> str | None:
     """The key of `_ROLES` that describes the whole heading, if any does."""
     match = _ROLE.fullmatch(words(heading))

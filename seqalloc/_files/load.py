@@ -169,7 +169,7 @@ def _about_history(history: Sequence[Pick]) -> list[str]:
         'instance does not. Go on with draft_room(path), or pass its "history" to best_response.'
     ] * bool(history)
 
-# %% ../../nbs/files/15_load.ipynb #b46ee5f4
+# %% ../../nbs/files/15_load.ipynb #542a3aee
 def load(
     path: Any,
     *,
@@ -214,7 +214,7 @@ def load(
         cells: Whether a table's cells are "choices", "ranks" or "scores".
         name: The column of names, or several to join.
         ignore: Columns to leave out.
-        sheet: The worksheet. Default: the first that is not empty.
+        sheet: The worksheet. Default: the first that holds a table.
         encoding: The text encoding of a file with no byte-order mark.
         decimal: The decimal mark, where the numbers do not show it.
         notes: Called with each line on how the source was read, such as `print`.

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['is_blank', 'readings', 'Numbers', 'is_number', 'is_numeric']
 
-# %% ../../nbs/files/09_numbers.ipynb #3faf32dd
+# %% ../../nbs/files/09_numbers.ipynb #0a671ceb
 import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, filterfalse, islice
 
 from .headings import place
 from .profile import Options
@@ -19,7 +19,7 @@ from .table import Table
 from .._model.names import InstanceError, quote
 from .._model.utilities import Number
 
-# %% ../../nbs/files/09_numbers.ipynb #643b5339
+# %% ../../nbs/files/09_numbers.ipynb #72731fe7
 _BLANKS = {"", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "none", "nr", "unranked"}
 _BLANKS |= {"-", "--", "–", "—"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF1A)}
@@ -30,6 +30,9 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+
+
+_PLAIN = re.compile(r"-?[0-9]{1,200}\.(?:[0-9]{1,2}|[0-9]{4,200})")  # cannot mean thousands
 
 
 def is_blank(cell: str) -> bool:
@@ -54,7 +57,7 @@ def readings(cell: str) -> dict[str, Number]:
         return dict.fromkeys(_FORMS, Fraction(text))
     return found or ({} if (rank := place(cell)) is None else dict.fromkeys(_FORMS, rank))
 
-# %% ../../nbs/files/09_numbers.ipynb #92e014d2
+# %% ../../nbs/files/09_numbers.ipynb #78624670
 class Numbers:
     """Reads the cells of one table."""
 
@@ -64,10 +67,14 @@ class Numbers:
     @cached_property
     def _marks(self) -> set[str]:
         cells = {cell for cell in chain.from_iterable(self.table.cells) if type(cell) is str}
-        return {mark for found in map(readings, cells) if len(found) == 1 for mark in found}
+        plain = set(filter(_PLAIN.fullmatch, cells))
+        rest = map(readings, (cell for cell in cells - plain if "." in cell or "," in cell))
+        return {mark for found in rest if len(found) == 1 for mark in found} | {*"." * bool(plain)}
 
     def _value(self, cell: str) -> Number | str:
         """The number in `cell`, or what is wrong with it."""
+        if isinstance(cell, Numeral) and re.fullmatch(r"-?[0-9]+\.[0-9]+", cell):
+            return Decimal(cell)
         found = readings(cell)
         if mark := "." if isinstance(cell, Numeral) else self.given:
             found = {mark: found[mark]} if mark in found else {}
@@ -87,19 +94,23 @@ class Numbers:
         for row, cell in enumerate(table.columns[column]):
             if cell.isascii() and cell.isdigit() and len(cell) < 500:
                 values.append(int(cell))
+            elif self.given != "," and _PLAIN.fullmatch(cell):
+                values.append(Decimal(cell))
             elif isinstance(value := None if is_blank(cell) else self._value(cell), str):
                 raise InstanceError(f"{quote(cell)} at {table.where(row, column)} {value}.")
             else:
                 values.append(value)
         return values
 
-# %% ../../nbs/files/09_numbers.ipynb #3dad0127
+# %% ../../nbs/files/09_numbers.ipynb #db041c6b
 def is_number(cell: str) -> bool:
     """Whether `cell` looks like a number, and not like a code such as 007."""
-    return not (cell[0] == "0" and len(cell) > 2) if cell.isdigit() else bool(readings(cell))
+    if cell.isdigit():
+        return cell[0] != "0" or len(cell) < 3
+    return bool(_PLAIN.fullmatch(cell) or readings(cell))
 
 
 def is_numeric(cells: tuple[str, ...]) -> bool:
     """Whether half or more of the filled cells are numbers. A blank column counts."""
-    filled = [cell for cell in cells[:2000] if not is_blank(cell)]
+    filled = list(islice(filterfalse(is_blank, cells), 100))
     return 2 * sum(map(is_number, filled)) >= len(filled)

@@ -18,7 +18,7 @@ from .profile import Options, Profile, note_ties, note_unused
 from .._model.names import InstanceError, Name, as_count, as_name, check_size, find, quote
 from .._model.utilities import Number, as_number
 
-# %% ../../nbs/files/14_objects.ipynb #f5ee8504
+# %% ../../nbs/files/14_objects.ipynb #7652e7ec
 def _keyed(table: Any, what: str, start: int = 0) -> dict[Name, Any]:
     if hasattr(table, "items"):
         return {as_name(key, what): value for key, value in table.items()}
@@ -34,7 +34,7 @@ def _numbers(table: Any, start: int = 0) -> tuple[dict[Name, dict[Name, Number]]
         numbers[agent] = {
             item: as_number(value, item, agent)
             for item, value in values.items()
-            if value is not None and str(type(value) is int or value) != "nan"
+            if value is not None
         }
     return numbers, list(items)
 
@@ -47,7 +47,7 @@ def _counts(table: Any, names: Iterable[Name], what: str) -> dict[Name, int]:
         for name, count in _keyed(table, f"the {what} capacities").items()
     }
 
-# %% ../../nbs/files/14_objects.ipynb #2e7d5749
+# %% ../../nbs/files/14_objects.ipynb #a4e697bf
 def from_valuations(fields: Mapping[str, Any], notes: list[str]) -> Profile:
     numbers, items = _numbers(fields["valuations"])
     seats = _counts(fields.get("item_capacities"), items, "item")
@@ -65,11 +65,9 @@ def from_valuations(fields: Mapping[str, Any], notes: list[str]) -> Profile:
 
 
 def _says_something(value: object) -> bool:
-    return (
-        any(map(_says_something, value.values()))
-        if isinstance(value, dict)
-        else value is not None and not (isinstance(value, list | tuple | set) and not value)
-    )
+    if isinstance(value, dict):
+        return any(map(_says_something, value.values()))
+    return bool(value) if isinstance(value, list | tuple | set) else value is not None
 
 
 def fairpyx_fields(instance: Any) -> dict[str, Any]:
@@ -89,23 +87,32 @@ def fairpyx_fields(instance: Any) -> dict[str, Any]:
             fields[field] = {name: getattr(instance, field)(name) for name in names}
     return fields
 
-# %% ../../nbs/files/14_objects.ipynb #de5ee81a
+# %% ../../nbs/files/14_objects.ipynb #96528bd7
+def _tie(part: Any) -> list[Any]:
+    if isinstance(part, Set):  # which has no order of its own
+        return sorted(part, key=lambda item: (len(str(item)), str(item)))
+    return list(part) if isinstance(part, Iterable) and not isinstance(part, str) else [part]
+
+
 def _flat(order: Any) -> tuple[list[Any], bool]:
     """An order with its ties opened, and whether it had any."""
     if isinstance(order, Set):
         order = [order]
     if not isinstance(order, Iterable) or isinstance(order, Mapping):
         raise InstanceError(f"Give a list of items for each agent, not {quote(order)}.")
-    places = [
-        sorted(part, key=lambda item: (len(str(item)), str(item))) if isinstance(part, Set)
-        else list(part) if isinstance(part, Iterable) and not isinstance(part, str) else [part]
-        for part in order
-    ]  # fmt: skip
+    places = [*map(_tie, order)]
     return [*chain.from_iterable(places)], any(len(place) > 1 for place in places)
 
 
 def from_array(array: Any, options: Options, notes: list[str]) -> Profile:
     check_size(getattr(array, "size", 0), "ranked entries")
+    if (
+        hasattr(array, "astype")
+        and array.dtype.kind == "f"
+        and options.cells in ("ranks", "scores")
+    ):
+        array, blanks = array.astype(object), array != array
+        array[blanks] = None
     rows = array.tolist() if hasattr(array, "tolist") else array
     if not isinstance(rows, list | tuple):
         raise InstanceError(f"Give a row for each agent, not {quote(rows)}.")

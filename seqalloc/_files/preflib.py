@@ -137,7 +137,7 @@ def from_orders(
     note_ties(tied, notes)
     return Profile(rankings, list(items.values()))
 
-# %% ../../nbs/files/05_preflib.ipynb #73f8ecfe
+# %% ../../nbs/files/05_preflib.ipynb #ea3e962c
 def looks_like_preflib(text: str) -> bool:
     start = text[:5000].lstrip()
     new = r"^#\s*(DATA TYPE|NUMBER ALTERNATIVES|ALTERNATIVE NAME [0-9]+)\s*:"
@@ -145,7 +145,7 @@ def looks_like_preflib(text: str) -> bool:
 
 
 def read_preflib(text: str, first: int | None, notes: list[str]) -> Profile:
-    stripped = enumerate(map(str.strip, text.split("\n")), 1)
+    stripped = enumerate(map(str.strip, text.replace("\xa0", " ").split("\n")), 1)
     lines = [(number, line) for number, line in stripped if line]
     opening = next((line for _, line in lines if line[0] != "#"), "")
     header = (_old_header if re.fullmatch(_ID, opening) else _new_header)(lines)

@@ -89,7 +89,10 @@ def _separator(text: str) -> str:
 
     return max("\t;,|", key=score)
 
-# %% ../../nbs/files/06_rows.ipynb #bf4aef7b
+# %% ../../nbs/files/06_rows.ipynb #ed33c997
+_TYPED = r'[^:,;|\t"\n]+: '
+
+
 def _records(text: str, separator: str) -> Iterator[Row]:
     lines = chain(io.StringIO(text), ["\0"])
     reader, start = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
@@ -114,6 +117,8 @@ def text_rows(text: str) -> tuple[list[Row], str]:
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text)
     check_extent(text.count("\n"), 0, text.count(separator))
+    if separator in text and not re.search(rf"^(?!{_TYPED}| *$)", text, re.M):
+        text = re.sub(r"^([^:\n]+):", rf"\1{separator}", text, flags=re.M)
     return _filled(_records(text, separator)), separator
 
 # %% ../../nbs/files/06_rows.ipynb #53e98d74
@@ -139,7 +144,7 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
     for line, (cells, sources) in enumerate(pairs, 1):
         yield Row(line, [*map(_shown, cells, sources)])
 
-# %% ../../nbs/files/06_rows.ipynb #9d3fc495
+# %% ../../nbs/files/06_rows.ipynb #84d44f0b
 def _workbook_rows(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
     from zipfile import ZipFile
 
@@ -152,18 +157,21 @@ def _workbook_rows(data: bytes, sheet: str | None, notes: list[str]) -> list[Row
     with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
         sources = load_workbook(io.BytesIO(data), read_only=True) if computed else book
         titles = [page.title for page in book.worksheets if page.sheet_state == "visible"]
+        fallback: list[Row] = []
         for title in titles if sheet is None else [find(sheet, book.sheetnames, "sheet")]:
-            if rows := _filled(_sheet_rows(book[title], sources[title])):
+            rows = _filled(_sheet_rows(book[title], sources[title]))
+            if sheet is not None or sum(sum(map(bool, row.cells)) > 1 for row in rows[:50]) > 1:
                 if sheet is None and len(titles) > 1:
                     notes.append(
                         f"Read the sheet {quote(title)} of {listing(titles)}. See `--sheet`."
                     )
                 return rows
-    return []
+            fallback = fallback or rows
+    return fallback
 
 
 def workbook_rows(data: bytes, sheet: str | None, notes: list[str]) -> list[Row]:
-    """The rows of the named worksheet, or of the first that is visible and not empty."""
+    """The rows of the named worksheet, or of the first that is visible and holds a table."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_table']
 
-# %% ../../nbs/files/13_shapes.ipynb #6a11fc37
+# %% ../../nbs/files/13_shapes.ipynb #09dd8246
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ from unicodedata import normalize
 
 from .grids import from_numbers, labelled_axis, read_grid
 from .headings import place, role
-from .lists import ASIDES, packed_columns, read_lists
+from .lists import ASIDES, numbered_columns, packed_columns, read_lists
 from .numbers import Numbers, is_blank, is_number, is_numeric, readings
 from .profile import Options, Profile
 from .rows import Label
@@ -86,13 +86,13 @@ def _list_axis(table: Table, options: Options) -> str:
         f"or `--agents-in columns` for {listing(table.header, 3)}."
     )
 
-# %% ../../nbs/files/13_shapes.ipynb #9ebf2160
+# %% ../../nbs/files/13_shapes.ipynb #b29e6b2b
 def _choices(table: Table, options: Options, notes: list[str]) -> Profile:
     headed = any(map(place, table.header))
     axis = options.agents_in or ("rows" if headed else _list_axis(table, options))
     if axis == "columns":
         kept = [c for c, heading in enumerate(table.header) if role(heading) != "aside"]
-        if aside := [column for column in range(len(table.header)) if column not in kept]:
+        if aside := [c for c, heading in enumerate(table.header) if role(heading) == "aside"]:
             notes.append(f"Not read as an agent: {headings(table, aside)}.")
         table = table.keeping(kept or aside).flipped()
     corner, across = table.header[0], list(table.header[1:])
@@ -100,20 +100,15 @@ def _choices(table: Table, options: Options, notes: list[str]) -> Profile:
         counts = _counting(across) and _edges(table)[0]
         labelled = role(corner) in ("place", "rank", "id") or not corner.strip("#") or counts
     else:
-        labelled = is_header(table.header) or (_edges(table)[0] and _alike(across))
+        worded = is_header(table.header) or numbered_columns(across)
+        labelled = bool(headed or not corner or role(corner) or (_edges(table)[0] and worded))
     if labelled:
         return read_lists(table, [0] if axis == "columns" else None, options, notes, axis[:-1])
     if axis == "rows":
-        table = replace(table, ragged="")
+        table = replace(table, ragged="", overflows=False)
     return read_lists(table.under([""] * len(table.header)), [0], options, notes, axis[:-1])
 
-
-def _alike(across: list[str]) -> bool:
-    """Whether headings differ only in their numbers, as "Course 1" and "Course 2" do."""
-    stems = {heading.rstrip("0123456789") for heading in across}
-    return len(stems) == 1 and _counting([h.removeprefix(min(stems)) for h in across])
-
-# %% ../../nbs/files/13_shapes.ipynb #c8ff4eb9
+# %% ../../nbs/files/13_shapes.ipynb #b009b919
 def _numeric(table: Table, options: Options, notes: list[str]) -> Profile:
     corner, across = table.header[0], list(table.header[1:])
     bare = all(readings(cell) for cell in across) and not is_header(table.header)
@@ -124,7 +119,7 @@ def _numeric(table: Table, options: Options, notes: list[str]) -> Profile:
     doubtful = (
         bare
         or (unnamed and not any(map(place, table.columns[0])))
-        or (listed and _counting(across))
+        or (listed and _counting(across) and role(corner) != "item")
     )
     if options.cells is None and (doubtful or role(corner) in ("place", "rank")):
         raise InstanceError(
@@ -138,7 +133,7 @@ def _numeric(table: Table, options: Options, notes: list[str]) -> Profile:
         notes.append("There is no header, so the columns are numbered from 1.")
     return read_grid(table, options, notes)
 
-# %% ../../nbs/files/13_shapes.ipynb #2fd1bb9c
+# %% ../../nbs/files/13_shapes.ipynb #d50dd8d9
 def _shares_values(table: Table, columns: list[int]) -> bool:
     cells = chain.from_iterable(set(table.columns[column][:2000]) for column in columns)
     uses = Counter(cell for cell in cells if not is_blank(cell) and not is_number(cell))
@@ -149,7 +144,6 @@ def _read_shape(table: Table, options: Options, notes: list[str]) -> Profile:
     roles = [role(heading) for heading in table.header]
     free = [column for column, own in enumerate(roles) if own not in ASIDES]
     numeric = [c for c in free if any(table.columns[c]) and is_numeric(table.columns[c])]
-    texts = [column for column in free if column not in numeric]
     places = sum(place(heading) is not None for heading in table.header)
     headed = 2 * places > len(numeric) or all(map(place, table.columns[0][:5] or [""]))
     if options.cells == "choices" or (options.cells is None and headed):
@@ -159,12 +153,11 @@ def _read_shape(table: Table, options: Options, notes: list[str]) -> Profile:
     if options.cells is None and (
         not numeric
         or packed_columns(table)
-        or (_shares_values(table, free) and len(texts) > len(numeric))
+        or (len(free) > 2 * len(numeric) and _shares_values(table, free))
     ):
         return _choices(table, options, notes)
-    if options.agents_in is None and any(
-        roles[c] in ("rank", "score", "category") for c in free[1:] or free
-    ):
+    telltales = ["rank", "score"] + ["category"] * (options.category is None)
+    if options.agents_in is None and any(roles[c] in telltales for c in free if c):
         raise InstanceError(
             "This looks like a sheet with a row per item. Give `--teams`, and `--rank` or "
             f"`--utility` with one of {headings(table, numeric)}. For a grid, give `--agents-in`."

@@ -68,13 +68,15 @@ class Sheet:
             pairs = zip(self.items, self.table.columns[column], strict=True)
             profile.categories = {item: str(kind) for item, kind in pairs if kind}
 
-# %% ../../nbs/files/10_sheets.ipynb #2c2c269c
+# %% ../../nbs/files/10_sheets.ipynb #7be70790
 def _open(table: Table, options: Options) -> tuple[Sheet, list[int]]:
     given = [options.rank, options.utility, options.category]
     taken = {column_of(table, name) for names in given for name in several(names)}
     free = [column for column in range(len(table.header)) if column not in taken]
     texts = [column for column in free if not is_numeric(table.columns[column])]
-    names = name_columns(table, options, ["name", "item"]) or (texts or free)[:1]
+    distinct = [c for c in texts if len(set(table.columns[c])) == len(table.columns[c])]
+    names = name_columns(table, options, ["name", "item"] + ["id"] * (not distinct))
+    names = names or (distinct or texts or free)[:1]
     if not names:
         raise InstanceError("No column is left for the items' names. Add one, or give `--name`.")
     return Sheet(table, names, Numbers(table, options)), names

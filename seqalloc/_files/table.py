@@ -6,18 +6,19 @@
 __all__ = ['Table', 'several', 'matches', 'column_of', 'is_header', 'make_table', 'name_columns', 'name_of', 'row_names',
            'headings', 'note_shape']
 
-# %% ../../nbs/files/08_table.ipynb #b8955c08
+# %% ../../nbs/files/08_table.ipynb #86d2591f
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 from .headings import place, role, words
 from .profile import Options
 from .rows import Label, Row, check_extent, tidy
 from .._model.names import InstanceError, Name, counted, find, listing, quote
 
-# %% ../../nbs/files/08_table.ipynb #86071920
+# %% ../../nbs/files/08_table.ipynb #b74f6233
 @dataclass(frozen=True)
 class Table:
     """`cells[0]` is the header. `across` and `down` place each column and row in the file."""
@@ -29,6 +30,8 @@ class Table:
     title: str = ""
     #: A complaint about the first row that did not have as many cells as the header.
     ragged: str = ""
+    #: Whether that row has cells beyond the header.
+    overflows: bool = False
 
     @property
     def header(self) -> Sequence[str]:
@@ -83,7 +86,7 @@ def column_of(table: Table, name: object) -> int:
         raise InstanceError(f"{quote(name)} heads both {places}. Rename one of them.")
     return found[0]
 
-# %% ../../nbs/files/08_table.ipynb #b8651030
+# %% ../../nbs/files/08_table.ipynb #bb024ba8
 def is_header(cells: Sequence[str]) -> bool:
     """Whether a row has the words of a header, or the blank corner of a grid."""
     return not cells[0] or any(role(cell) or place(cell) for cell in cells[:50])
@@ -103,35 +106,32 @@ def _header_row(rows: Sequence[Row], wanted: Sequence[str]) -> int:
         filled, short = sum(map(bool, cells)), _extent(cells) < usual
         lone = filled == 1 and (short or usual > 2)
         comment = cells[0].startswith("# ") and (short or not is_header(cells[1:] or ["x"]))
-        prelude = (
-            filled <= 3
-            and short
-            and any(
-                _extent(below) >= usual and is_header(below) for below in top[index + 1 : index + 6]
-            )
-        )
+        below = top[index + 1 : index + 6]
+        headed = any(_extent(row) >= usual and is_header(row) for row in below)
+        prose = " " in cells[0] and {*cells}.isdisjoint(chain(*below)) and not is_header(cells)
+        prelude = filled <= 3 and short and (headed or prose)
         if not (lone or comment or prelude):
             return index
     return 0
 
-# %% ../../nbs/files/08_table.ipynb #22a65ab3
-def _ragged(rows: Sequence[Row], separator: str) -> str:
+# %% ../../nbs/files/08_table.ipynb #f42a5b9d
+def _ragged(rows: Sequence[Row], separator: str) -> tuple[str, bool]:
     header, complaint = rows[0], ""
     width = _extent(header.cells)
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     for line, cells in rows[1:] if separator else ():
         counts = f"Line {line} has {counted(len(cells), 'cell')}, and the header has {width}."
         if len(cells) > width and any(cells[len(header.cells) :]):
-            return f"{counts} Quote any name that holds {separator!r}, or add the missing heading."
+            return f"{counts} Quote any name that holds {separator!r}, or add a heading.", True
         if len(cells) < width or len(cells) > max(len(header.cells), usual):
             complaint = complaint or f"{counts} Give it one cell, blank or not, for each heading."
-    return complaint
+    return complaint, False
 
 
 def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
-# %% ../../nbs/files/08_table.ipynb #36d0f3f1
+# %% ../../nbs/files/08_table.ipynb #cbedfdd6
 def _body(rows: Sequence[Row], notes: list[str]) -> list[Row]:
     """`rows` without repeats of the header, or totals at the foot."""
     header, *body = rows
@@ -139,7 +139,10 @@ def _body(rows: Sequence[Row], notes: list[str]) -> list[Row]:
     if repeats and is_header(header.cells):
         notes.append(f"Skipped the header where it is repeated, at line {listing(repeats)}.")
         body = [row for row in body if row.cells != header.cells]
-    while len(body) > 1 and role(label := next(filter(None, body[-1].cells))) == "total":
+    while len(body) > 1:
+        label, *sums = filter(None, body[-1].cells)
+        if role(label) != "total" or not all(cell[-1].isdigit() for cell in sums):
+            break
         notes.append(f"Skipped the row {quote(label)} at line {body.pop().line}.")
     return [header, *body]
 
@@ -160,14 +163,14 @@ def make_table(rows: Sequence[Row], separator: str, options: Options, notes: lis
         [f"{'line' if separator else 'row'} {row.line}" for row in rows],
         separator,
         title,
-        _ragged(rows, separator),
+        *_ragged(rows, separator),
     )
     ignored = {column_of(table, name) for name in several(options.ignore)}
     if len(ignored) == len(used):
         raise InstanceError("`--ignore` leaves no columns.")
     return table.keeping([c for c in range(len(used)) if c not in ignored]) if ignored else table
 
-# %% ../../nbs/files/08_table.ipynb #cdc25017
+# %% ../../nbs/files/08_table.ipynb #7a6c225a
 def name_columns(table: Table, options: Options, roles: Sequence[str]) -> list[int]:
     """The columns that name the rows. `roles` are the headings to look for, likeliest first."""
     if given := several(options.name):
@@ -176,8 +179,11 @@ def name_columns(table: Table, options: Options, roles: Sequence[str]) -> list[i
     for column, (heading, cells) in enumerate(zip(table.header, table.columns, strict=True)):
         if set(cells) - {"", "anonymous"}:
             found.setdefault(role(heading), column)
-    if "given name" in found and "family name" in found:
-        return [found["given name"], found["family name"]]
+    if (
+        "given name" in found
+        and (family := found.get("family name", found.get("name"))) is not None
+    ):
+        return [found["given name"], family]
     return [found[wanted] for wanted in roles if wanted in found][:1]
 
 
