@@ -57,7 +57,7 @@ def readings(cell: str) -> dict[str, Number]:
         return dict.fromkeys(_FORMS, Fraction(text))
     return found or ({} if (rank := place(cell)) is None else dict.fromkeys(_FORMS, rank))
 
-# %% ../../nbs/files/09_numbers.ipynb #78624670
+# %% ../../nbs/files/09_numbers.ipynb #225bcfbe
 class Numbers:
     """Reads the cells of one table."""
 
@@ -84,8 +84,8 @@ class Numbers:
             return next(iter(found.values()))
         if len(self._marks) == 1:
             return found[min(self._marks)]
-        if "." in cell and self.table.separator != ";" and not self._marks:
-            return found["."]
+        if (usual := "," if self.table.separator == ";" else ".") in cell and not self._marks:
+            return found[usual]
         return f"may be {found['.']} or {found[',']}. Give `--decimal .` or `--decimal ,`"
 
     def column(self, table: Table, column: int) -> list[Number | None]:
