@@ -17,7 +17,7 @@ demo: $(VENV)/has-core ## solve the 12-team draft that ships with the project
 test: $(VENV)/has-dev ## run every notebook, and tests/
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
-lab: $(VENV)/has-lab ## open the notebooks in JupyterLab
+lab: $(VENV)/has-dev ## open the notebooks in JupyterLab
 	$(BIN)/jupyter trust nbs/*.ipynb nbs/*/*.ipynb >/dev/null # or saved pictures lose their styles
 	$(BIN)/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/nbs/index.ipynb
 
@@ -30,6 +30,7 @@ bench: $(VENV)/has-bench ## run the benchmarks
 export: $(VENV)/has-dev ## format and clean the notebooks, then write seqalloc/ and README.md
 	$(BIN)/ruff check --quiet --fix-only --extend-exclude seqalloc .
 	$(BIN)/ruff format --quiet .
+	$(BIN)/python -m docs.clean
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 	$(BIN)/python -m docs.readme
@@ -48,7 +49,6 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seqalloc needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv $(VENV)
 
-EXTRAS_lab := [lab,study,dask]
 EXTRAS_docs := [docs]
 EXTRAS_bench := [bench,dask]
 EXTRAS_dev := [dev]

@@ -43,10 +43,15 @@ def freeze_widgets(cell) -> None:
             raise ValueError(f"A widget in {cell.path_} has no still picture:\n{cell.source}")
 
 
-def tidy_outputs(cell) -> None:
-    """Drop the blanks that a progress line leaves, and keep file names from serving as alt text."""
+def drop_blank_outputs(cell) -> None:
+    """A progress line leaves blanks behind when it is wiped."""
     if cell.get("outputs"):
         cell.outputs = [out for out in cell.outputs if not "".join(out.get("text", "")).isspace()]
+
+
+def describe_charts(cell) -> None:
+    """Left alone, a chart's alternative text is the hash that names its file."""
+    if cell.get("outputs"):
         cell.metadata["mystnb"] = {"image": {"alt": "A chart, which the text around it explains"}}
 
 
@@ -61,7 +66,8 @@ def processed(path: Path):
         processors.clean_magics,
         processors.hide_,
         freeze_widgets,
-        tidy_outputs,
+        drop_blank_outputs,
+        describe_charts,
         choose_what_shows,
     ]
     NBProcessor(nb=notebook, procs=steps).process()
