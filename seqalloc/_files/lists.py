@@ -96,7 +96,7 @@ def _rankings(
             )
     return Profile(rankings)
 
-# %% ../../nbs/files/11_lists.ipynb #b43d6ea7
+# %% ../../nbs/files/11_lists.ipynb #411ed278
 def _names(table: Table, choices: set[int], options: Options) -> list[int]:
     spare = (
         column
@@ -115,6 +115,7 @@ def read_lists(
         table.check_rectangular()
     choices = placed_columns(table) or numbered_columns(table.header)
     names = _names(table, set(choices), options) if names is None else names
+    agents = row_names(table, names, "agent")
     shape, rest = f"a {axis} per agent with its choices in order", range(len(table.header))
     packed = (
         [] if choices or axis == "column" else [c for c in packed_columns(table) if c not in names]
@@ -129,4 +130,4 @@ def read_lists(
     note_shape(shape, table, names, choices, notes)
     if table.ragged:
         notes.append(f"{table.ragged.partition('. ')[0]}. Its list was read as it stands.")
-    return _rankings(table, row_names(table, names, "agent"), lists, notes)
+    return _rankings(table, agents, lists, notes)

@@ -161,7 +161,7 @@ def in_keywords(message: str) -> str:
 
     return re.sub(r"`--([a-z-]+)(?: ([^`\s]+))?`", keyword, message)
 
-# %% ../../nbs/files/15_load.ipynb #3956a77a
+# %% ../../nbs/files/15_load.ipynb #9c40a284
 def _about_history(history: Sequence[Pick]) -> list[str]:
     items = listing((pick.item for pick in history), 3)
     return [
@@ -169,7 +169,20 @@ def _about_history(history: Sequence[Pick]) -> list[str]:
         'instance does not. Go on with draft_room(path), or pass its "history" to best_response.'
     ] * bool(history)
 
-# %% ../../nbs/files/15_load.ipynb #542a3aee
+
+def _load(source: Any, options: dict[str, Any], tell: Callable[[str], object] | None) -> Instance:
+    try:
+        instance, _, history, notes = read(source, **options)
+    except InstanceError as error:
+        raise InstanceError(in_keywords(str(error))) from None
+    for note in map(in_keywords, (*notes, *_about_history(history))):
+        if tell is None:
+            warnings.warn(note, stacklevel=3)
+        else:
+            tell(note)
+    return instance
+
+# %% ../../nbs/files/15_load.ipynb #6d9e77f5
 def load(
     path: Any,
     *,
@@ -225,10 +238,4 @@ def load(
         OSError: If the file cannot be opened.
     """
     options = {key: value for key, value in locals().items() if key not in ("path", "notes")}
-    try:
-        instance, _, history, lines = read(path, **options)
-    except InstanceError as error:
-        raise InstanceError(in_keywords(str(error))) from None
-    for line in (*lines, *_about_history(history)):
-        notes(in_keywords(line)) if notes else warnings.warn(in_keywords(line), stacklevel=2)
-    return instance
+    return _load(path, options, notes)

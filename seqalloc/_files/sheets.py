@@ -33,7 +33,7 @@ from seqalloc._model.names import (
 )
 from .._model.utilities import Number
 
-# %% ../../nbs/files/10_sheets.ipynb #1edcca36
+# %% ../../nbs/files/10_sheets.ipynb #0fff923f
 class Sheet:
     """A table with a row per item. `used` collects the columns that have been read."""
 
@@ -41,7 +41,6 @@ class Sheet:
         table.check_rectangular()
         self.table, self.reader, self.used = table, numbers, set[int]()
         self.items = row_names(table, names, "item")
-        check_size(len(self.items), "items")
 
     def numbers(self, column: int) -> dict[Name, Number]:
         """Item → its number in `column`, where it has one."""

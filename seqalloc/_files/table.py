@@ -6,7 +6,7 @@
 __all__ = ['Table', 'several', 'matches', 'column_of', 'is_header', 'make_table', 'name_columns', 'name_of', 'row_names',
            'headings', 'note_shape']
 
-# %% ../../nbs/files/08_table.ipynb #86d2591f
+# %% ../../nbs/files/08_table.ipynb #2028f12b
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from itertools import chain
 from .headings import place, role, words
 from .profile import Options
 from .rows import Label, Row, check_extent, tidy
-from .._model.names import InstanceError, Name, counted, find, listing, quote
+from .._model.names import InstanceError, Name, check_size, counted, find, listing, quote
 
 # %% ../../nbs/files/08_table.ipynb #b74f6233
 @dataclass(frozen=True)
@@ -170,7 +170,7 @@ def make_table(rows: Sequence[Row], separator: str, options: Options, notes: lis
         raise InstanceError("`--ignore` leaves no columns.")
     return table.keeping([c for c in range(len(used)) if c not in ignored]) if ignored else table
 
-# %% ../../nbs/files/08_table.ipynb #7a6c225a
+# %% ../../nbs/files/08_table.ipynb #4b3d6cd1
 def name_columns(table: Table, options: Options, roles: Sequence[str]) -> list[int]:
     """The columns that name the rows. `roles` are the headings to look for, likeliest first."""
     if given := several(options.name):
@@ -193,6 +193,7 @@ def name_of(cell: str) -> Name:
 
 def row_names(table: Table, columns: Sequence[int], what: str) -> list[Name]:
     """The name in `columns` of each row. With no columns, the rows are numbered from 1."""
+    check_size(len(table.cells) - 1, f"{what}s")
     seen: dict[Name, str] = {}
     for number, (row, where) in enumerate(zip(table.cells[1:], table.down[1:], strict=True), 1):
         parts = [row[column] for column in columns if row[column]]
