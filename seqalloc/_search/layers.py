@@ -100,7 +100,7 @@ def _branch(draft: Draft, turn: int, row: Array, total: int, new: Layer) -> bool
             cheapest = item
     return False
 
-# %% ../../nbs/search/04_layers.ipynb #10c3afe4
+# %% ../../nbs/search/04_layers.ipynb #9341eb1b
 def outdo(draft: Draft, desk: Desk, layer: Layer, bounds: Array, first: int, last: int) -> None:
     """Set `bounds` to -1 for each state that one of `first` to `last` outdoes by one pick."""
     for state in range(first, last):
@@ -125,10 +125,11 @@ def measure(
     first: int,
     last: int,
 ) -> None:
-    """Fill in the `bounds` of the states from `first` to `last` that are not outdone."""
+    """Tighten the `bounds` of the states from `first` to `last` that might beat `floor`."""
     for state in range(first, last):
-        if bounds[state] >= 0:
-            bounds[state] = bound(draft, desk, layer.rows[state], turn, layer.totals[state], floor)
+        if bounds[state] > floor:
+            row, total = layer.rows[state], layer.totals[state]
+            bounds[state] = min(bounds[state], bound(draft, desk, row, turn, total, floor))
 
 # %% ../../nbs/search/04_layers.ipynb #2679e805
 def _play_if_quiet(draft: Draft, layer: Layer, mover: int) -> bool:
