@@ -21,7 +21,7 @@ from seqalloc import (
 from seqalloc._model.effort import Budget, Effort
 from seqalloc._model.examples import courses, fantasy, league
 from seqalloc._model.question import Question
-from seqalloc._search import engines, search
+from seqalloc._search import engines, search, sweeps
 
 FEATURES = ("seats", "passes", "limits", "history")
 MIXES = [set(mix) for size in range(5) for mix in combinations(FEATURES, size)]
@@ -115,13 +115,13 @@ def test_the_engines_take_the_same_steps(family):
 @pytest.mark.parametrize("family", MIDDLING)
 def test_a_hash_collision_changes_nothing(family, monkeypatch):
     game, agent = MIDDLING[family](1)
-    expected, encode = best_response(game, agent, method="search"), search.encode
+    expected, encode = best_response(game, agent, method="search"), sweeps.encode
 
     def unsalted(question):
         draft, *rest = encode(question)
         return draft._replace(salts=[0] * len(draft.salts)), *rest
 
-    monkeypatch.setattr(search, "encode", unsalted)
+    monkeypatch.setattr(sweeps, "encode", unsalted)
     assert best_response(game, agent, method="search") == expected
 
 

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Name', 'CEILINGS', 'InstanceError', 'quote', 'as_name', 'listing', 'counted', 'find', 'check_size', 'as_count']
 
-# %% ../../nbs/model/01_names.ipynb #a94efa72
+# %% ../../nbs/model/01_names.ipynb #3253b8f3
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from itertools import islice
 from numbers import Integral
 from typing import TypeAlias
+from unicodedata import normalize
 
 # %% ../../nbs/model/01_names.ipynb #d44d7e0a
 class InstanceError(ValueError):
@@ -47,13 +48,15 @@ def counted(count: int, noun: str) -> str:
     """`count` with its noun: "1 turn", "2 turns"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
-# %% ../../nbs/model/01_names.ipynb #ea170e2c
+# %% ../../nbs/model/01_names.ipynb #e02207a1
 def find(value: object, known: Collection[Name], what: str, where: str = "") -> Name:
     """The member of `known` that `value` names. `what` is "agent", "item" or "category"."""
     name = as_name(value, where or f"place of an {what}")
     twins: list[Name] = [name, str(name)]
     if isinstance(name, str) and name.removeprefix("-").isdecimal() and len(name) < 100:
         twins += [int(name)] if str(int(name)) == name else []
+    if isinstance(name, str) and not name.isascii():  # an accent may be one character or two
+        twins += [normalize("NFC", name), normalize("NFD", name)]
     for twin in twins:
         if twin in known:
             return twin

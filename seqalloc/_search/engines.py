@@ -24,22 +24,24 @@ from .._model.examples import example
 from .._model.question import Question
 from . import bound, layers, limits, prices, states
 
-# %% ../../nbs/search/06_compile.ipynb #d3e2c4ad
+# %% ../../nbs/search/06_compile.ipynb #ac176d34
 class Engine(NamedTuple):
     advance: Callable[..., int]
     outdo: Callable[..., None]
     measure: Callable[..., None]
     appraise: Callable[..., float]
+    descend: Callable[..., None]
     charge: Callable[..., None]
     types: limits.Types
     steps: int
 
 
-_ENTRIES: Any = (layers.advance, layers.outdo, layers.measure, prices.appraise, prices.charge)
+_ENTRIES = [(vars(layers) | vars(prices))[name] for name in Engine._fields[:-2]]
 INTERPRETED = Engine._make((*_ENTRIES, limits.PYTHON, 30_000))
 
-# %% ../../nbs/search/06_compile.ipynb #d8fa56b5
+# %% ../../nbs/search/06_compile.ipynb #0a97f9d9
 _KERNEL = (states, bound, limits, layers, prices)
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
 
 @cache
@@ -52,8 +54,8 @@ def _entry_points() -> list[Any]:
         digest.update(Path(str(module.__file__)).read_bytes())
         for function in filter(isfunction, vars(module).values()):
             if function.__module__ == module.__name__:
-                register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
-    entries, options = [], dict[str, Any](nogil=True, _nrt=False)
+                register_jitable(forceinline=True, **_OPTIONS)(function)
+    entries, options = [], {"nogil": True, **_OPTIONS}
     for plain in _ENTRIES:
         entry = FunctionType(plain.__code__, plain.__globals__)
         entry.__qualname__ = f"{plain.__name__}_{digest.hexdigest()[:12]}"
@@ -63,16 +65,17 @@ def _entry_points() -> list[Any]:
             entries.append(njit(entry, **options))
     return entries
 
-# %% ../../nbs/search/06_compile.ipynb #5a665236
+# %% ../../nbs/search/06_compile.ipynb #38209b2d
 def _call_each(engine: Engine) -> None:
     lists, row, _ = states.encode(Question(example(), 1))
     draft, desk = limits.in_arrays(lists, len(row), engine.types)
     layer, numbers = layers.empty_layer(1, len(row), engine.types), np.zeros(5, np.int64)
     engine.advance(draft, desk, (layer, layer), numbers, 0, 0)
-    engine.outdo(draft, desk, layer, numbers, 0, 0)
+    engine.outdo(draft, desk, layer, numbers, 0, 0, 0)
     engine.measure(draft, desk, layer, numbers, 0, 0, 0, 0)
     market, ledger = prices.market_of(lists, row, []), prices.Ledger(*np.zeros((3, 10)))
     engine.appraise(market, ledger, prices.blank_plans(market), ledger, 0.0)
+    engine.descend(ledger.pick, ledger.skip, np.zeros((2, 10)), 0.0)
     engine.charge(draft, layer.rows, prices.Tariff(numbers[None], numbers, numbers), numbers, 0, 0)
 
 
@@ -96,7 +99,7 @@ def _load() -> tuple[Engine, bool]:
         _call_each(engine)
     return engine, notice.given
 
-# %% ../../nbs/search/06_compile.ipynb #7d98522d
+# %% ../../nbs/search/06_compile.ipynb #601bd333
 _lock, _loaded = Lock(), list[Engine]()
 
 
@@ -112,5 +115,5 @@ def compiled(budget: Budget) -> Engine:
             if not _loaded:
                 engine, fresh = _load()
                 _loaded.append(engine)
-        budget.deadline = max(budget.deadline, monotonic() + (left if fresh else min(left, 0.1)))
+        budget.deadline = max(budget.deadline, monotonic() + (left if fresh else min(left, 0.15)))
     return _loaded[0]

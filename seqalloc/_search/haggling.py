@@ -14,41 +14,28 @@ from .engines import Engine
 from .prices import Ledger, Market, Tariff, blank_plans, market_of
 from .states import Array, Draft
 
-# %% ../../nbs/search/07_haggling.ipynb #c5febd20
-class _Descent:
-    """The steps for an array of numbers."""
-
-    def __init__(self) -> None:
-        self.mean: Array = 0.0
-        self.square: Array = 0.0
-        self.weight = 0.0
-
-    def step(self, slope: Array) -> Array:
-        self.mean = 0.995 * self.mean + 0.005 * slope
-        self.square = 0.99 * self.square + 0.01 * slope * slope
-        self.weight = 0.99 * self.weight + 0.01
-        return (self.mean + 0.02 * slope) / (np.sqrt(self.square / self.weight) + 0.03)
-
-# %% ../../nbs/search/07_haggling.ipynb #fbb04e8c
-def _descend(
-    market: Market, prices: Ledger, slopes: Ledger, descents: list[_Descent], size: float
+# %% ../../nbs/search/07_haggling.ipynb #f5467797
+def _step(
+    engine: Engine, market: Market, prices: Ledger, slopes: Ledger, memory: list[Array], size: float
 ) -> None:
-    for part, slope, descent in zip(prices, slopes, descents, strict=False):
-        part -= size * descent.step(slope)
-    for group, descent in zip((market.item, market.turn), descents[3:], strict=True):
-        prices.pick[:] -= (size * 0.7 * descent.step(np.bincount(group, slopes.pick)))[group]
+    for part, slope, past in zip(prices, slopes, memory, strict=False):
+        engine.descend(part, slope, past, size)
+    for group, past in zip((market.item, market.turn), memory[3:], strict=True):
+        move = np.zeros(past.shape[1])
+        engine.descend(move, np.bincount(group, slopes.pick, len(move)), past, 0.7 * size)
+        prices.pick[:] += move[group]
     turn = prices.turn[1:]
     below, above = np.minimum.accumulate(turn), np.maximum.accumulate(turn[::-1])[::-1]
     turn[:] = np.maximum(0, (below + above) / 2)
 
-# %% ../../nbs/search/07_haggling.ipynb #d3f39efc
+# %% ../../nbs/search/07_haggling.ipynb #6aeb72ff
 class Haggler:
     """Prices for one draft, and the bounds that they give."""
 
     def __init__(self, draft: Draft, row: list[int], engine: Engine, guess: list[int]) -> None:
         """`guess` is the weight of a likely pick at each of the agent's turns."""
         self.draft, self.row, self.engine = draft, row, engine
-        self.shift = 24 - draft.weights[0].bit_length()
+        self.shift: int = 24 - draft.weights[0].bit_length()
         worth = [self._scaled(weight) for weight in draft.weights[: draft.wanted]]
         self.market = market_of(draft, row, worth)
         self.plans, visits = blank_plans(self.market), len(self.market.turn)
@@ -68,12 +55,13 @@ class Haggler:
     def haggle(self, rounds: int, tick: Callable[[], None]) -> int:
         """Improve the prices, and return the bound at the start of the draft."""
         market, prices, plans = self.market, self.prices, self.plans
-        slopes, descents = Ledger(*map(np.zeros_like, prices)), [_Descent() for _ in range(5)]
-        softness = 0.002 * float(market.worth[0])
+        slopes = Ledger(*map(np.zeros_like, prices))
+        memory = [np.zeros((2, len(part))) for part in (*prices, market.worth, self.draft.movers)]
+        softness = 1.5 * float(market.worth[0]) / max(500, rounds)
         for _ in range(rounds):
             tick()
             self.engine.appraise(market, prices, plans, slopes, softness)
-            _descend(market, prices, slopes, descents, 3 * softness)
+            _step(self.engine, market, prices, slopes, memory, 3 * softness)
             softness *= 1 - 3 / rounds
         for part in prices:
             part[:] = part.clip(-(2**28), 2**28).round()

@@ -100,10 +100,14 @@ def _branch(draft: Draft, turn: int, row: Array, total: int, new: Layer) -> bool
             cheapest = item
     return False
 
-# %% ../../nbs/search/04_layers.ipynb #9341eb1b
-def outdo(draft: Draft, desk: Desk, layer: Layer, bounds: Array, first: int, last: int) -> None:
+# %% ../../nbs/search/04_layers.ipynb #2fd801a3
+def outdo(
+    draft: Draft, desk: Desk, layer: Layer, bounds: Array, floor: int, first: int, last: int
+) -> None:
     """Set `bounds` to -1 for each state that one of `first` to `last` outdoes by one pick."""
     for state in range(first, last):
+        if 0 <= bounds[state] <= floor:  # hopeless, and so is whatever it outdoes
+            continue
         row = layer.rows[state]
         for mover in range(draft.places, draft.taken):
             item = favourite(draft, row, mover)

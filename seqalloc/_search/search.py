@@ -14,7 +14,7 @@ from .haggling import Haggler
 from .limits import MACHINE
 from .sweeps import Search, sweep
 
-# %% ../../nbs/search/09_search.ipynb #7e79196a
+# %% ../../nbs/search/09_search.ipynb #15db7532
 _BYTES_PER_VISIT, _STEPS_PER_VISIT = 320, 40
 
 
@@ -22,7 +22,8 @@ def _visits(search: Search, memory: float) -> int:
     """How many visits prices would have to cover, or 0 if they do not apply."""
     draft = search.lists
     visits = sum(draft.allowed) + len(draft.allowed)
-    suited = len(draft.salts) == draft.places and search.engine.types is MACHINE
+    suited = len(draft.least) == 1 and len(draft.salts) == draft.places
+    suited &= search.engine.types is MACHINE
     fits = len(draft.movers) > 30 and visits <= min(2e6, memory / _BYTES_PER_VISIT)
     return visits if suited and fits else 0
 
@@ -39,26 +40,22 @@ def _haggle(search: Search, haggler: Haggler, rounds: int) -> None:
     helps = root < search.roots[0]
     search.haggler, search.roots[1:] = (haggler, [root]) if helps else (None, [])
 
-# %% ../../nbs/search/09_search.ipynb #cbc36f66
+# %% ../../nbs/search/09_search.ipynb #04fd7da8
 def run(effort: Effort, engine: Engine) -> None:
     """Search until the best plan is proved, or the time or the memory is spent."""
     search, memory = Search(effort, engine), effort.budget.bytes
     visits, haggler = _visits(search, memory / 4), None
     memory -= visits * _BYTES_PER_VISIT
     proof, proving = sweep(search, None, 0.9 * memory), 0
-    width, guessing, rounds = _W, 0, _N
+    width, guessing, bouts = 4, 0, [500, 2000] if visits else []
     with suppress(MemoryError, StopIteration):
         while not effort.proved:
             before = search.work
-            if proving >= _R * guessing:
+            if proving >= 3 * guessing:
                 list(sweep(search, width, 0.1 * memory))
                 width, guessing = 4 * width, guessing + search.work - before + 1000
-            elif visits and proving >= _P * rounds * (visits + 2000) * _STEPS_PER_VISIT:
-                _haggle(search, haggler := haggler or _haggler(search), rounds)
-                rounds *= 3
+            elif bouts and proving >= bouts[0] * (visits + 2000) * _STEPS_PER_VISIT:
+                _haggle(search, haggler := haggler or _haggler(search), bouts.pop(0))
             else:
                 next(proof)
                 proving += search.work - before
-
-
-_W, _R, _N, _P = 4, 6, 600, 1.0

@@ -58,7 +58,7 @@ class Search:
         self.work += (int(clock[STATES]) - before) * self.branching
         return status != FULL
 
-# %% ../../nbs/search/08_sweeps.ipynb #c8dc9279
+# %% ../../nbs/search/08_sweeps.ipynb #7182a8bd
 def _by_prices(search: Search, size: int) -> Haggler | None:
     haggler = search.haggler
     return haggler if haggler and size * search.bounding > 20 * len(haggler.market.turn) else None
@@ -73,8 +73,8 @@ def assess(search: Search, layer: Layer, turn: int) -> tuple[Array, int]:
         search.in_slices(engine.charge, size, 4 * len(search.row), layer.rows, tariff, sums)
         np.minimum(bounds, layer.totals[:size] + haggler.unscaled(sums), out=bounds)
     steps = (draft.taken - draft.places + 2) * len(search.row)
-    search.in_slices(engine.outdo, size, steps, desk, layer, bounds)
-    if not haggler or needs_flow(draft):
+    search.in_slices(engine.outdo, size, steps, desk, layer, bounds, floor)
+    if not haggler:
         search.in_slices(engine.measure, size, search.bounding, desk, layer, bounds, turn, floor)
     return bounds, search.roots[-1 if haggler else 0]
 
@@ -116,7 +116,7 @@ def _finish(search: Search, layer: Layer, bounds: Array, keep: Array) -> None:
         search.effort.offer(search.names[item] for item in bundle)
         search.effort.tick()
 
-# %% ../../nbs/search/08_sweeps.ipynb #dfa44a08
+# %% ../../nbs/search/08_sweeps.ipynb #333e1f68
 def sweep(search: Search, width: int | None, memory: float) -> Iterator[None]:
     """Go through the draft with `width` states, or all, and yield after each stretch."""
     effort, draft, most = search.effort, search.draft, _most_states(search, memory)
@@ -135,15 +135,12 @@ def sweep(search: Search, width: int | None, memory: float) -> Iterator[None]:
             keep, cut = keep[:width], max(cut, int(bounds[keep[width:]].max()))
         if effort.proved or not 0 < len(keep) <= most or cramped >= most:
             return None
-        crowd = _C * width if width else 2 * len(keep) + 32
+        crowd = 4 * width if width else 2 * len(keep) + 32
         capacity = min(most, max(2 * crowd, 2 * cramped))
         _gather(search, layers, side, keep, capacity)
-        stretch = _S2 if _by_prices(search, len(keep)) else _S1
+        stretch = 4 if _by_prices(search, len(keep)) else 16
         clock[SIDE], clock[STRETCH] = 1 - side, stretch
         fitted = search.advance(layers, clock, crowd)
         cramped = capacity if not fitted and clock[STRETCH] == stretch else 0
         bounds, root = assess(search, layers[clock[SIDE]], int(clock[TURN]))
         yield
-
-
-_C, _S1, _S2 = 3, 12, 4
