@@ -1,0 +1,39 @@
+"""Every solver on every case, each in a process of its own, with the answers compared."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+
+from benchmarks.cases import Case, cases
+from benchmarks.solvers import SOLVERS, Record
+
+
+def _run(case: Case, solver: str, limit: float) -> Record:
+    command = [sys.executable, "-m", "benchmarks.solvers", case.name, solver, str(limit)]
+    try:
+        record = json.loads(subprocess.check_output(command, timeout=limit + 10))
+    except subprocess.TimeoutExpired:  # HiGHS does not always keep its limit
+        record = {"ending": "stopped", "seconds": limit}
+    return {"case": case.name, "tier": case.tier, "solver": solver, "limit": limit, **record}
+
+
+def _check(case: Case, records: list[Record]) -> None:
+    proved = {record["utility"] for record in records if record["ending"] == "proved"}
+    optima = proved | ({case.optimum} - {None})
+    within = all(
+        record.get("utility", optimum) <= optimum <= record.get("bound", optimum)
+        for record in records
+        for optimum in optima
+    )
+    if len(optima) > 1 or not within:
+        raise RuntimeError(f"The answers to {case.name} disagree: {case.optimum}, {records}")
+
+
+def measure() -> Iterator[Record]:
+    for case in cases().values():
+        records = [_run(case, solver, 30 if case.tier == "everyday" else 10) for solver in SOLVERS]
+        if case.tier == "frontier":
+            records.append(_run(case, "search", 120))
+        _check(case, records)
+        yield from records
