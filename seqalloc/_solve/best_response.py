@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['realise', 'no_plan', 'solve', 'checked', 'best_response']
 
-# %% ../../nbs/solve/05_best_response.ipynb #8a43f7be
+# %% ../../nbs/solve/05_best_response.ipynb #9f329150
 from collections.abc import Sequence
 from contextlib import suppress
+from time import monotonic
 from typing import NoReturn
 
 from .._model.allocation import Allocation
@@ -114,7 +115,7 @@ def _response(effort: Effort, method: str) -> BestResponse:
         states=effort.states,
     )
 
-# %% ../../nbs/solve/05_best_response.ipynb #3793ea52
+# %% ../../nbs/solve/05_best_response.ipynb #d9b103d2
 def checked(instance: Instance, agent: Name, utilities: Utilities, history: History) -> Question:
     """The question, if it can have an answer."""
     question = Question(instance, agent, utilities, history)
@@ -159,6 +160,7 @@ def best_response(
     """
     budget = Budget(time_limit, memory_limit)
     effort = Effort(checked(instance, agent, utilities, history), budget)
+    budget.deadline -= 2 * (monotonic() - budget.started)  # replaying the answer takes as long
     try:
         with watched(effort, progress):
             solve(effort, method)
