@@ -6,7 +6,8 @@ One core is a plain loop over `best_response` that keeps its results, so none of
 batching is in the baseline. Each way runs in a process of its own, with the instances made and the
 solver loaded before the clock starts. "two cores" is the default executor from cold, so it includes
 starting the workers, and "two cores, again" is the next call. The Dask cluster has two worker
-processes on this machine, and is started before the clock.
+processes on this machine, and is started before the clock. It takes a few minutes, and needs both
+cores to itself.
 """
 
 import json

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['FIGURES', 'figures', 'Batch', 'shared_options', 'solve_many']
 
-# %% ../../nbs/study/03_batch.ipynb #9b0f9c17
-from collections.abc import Iterable, Iterator, Mapping
+# %% ../../nbs/study/03_batch.ipynb #3dd31958
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from functools import partial
+from functools import lru_cache, partial
 from itertools import count, islice
 from typing import Any
 
@@ -89,7 +89,7 @@ class Batch(list[BestResponse | Failure], Tabular):
     def __repr__(self) -> str:
         return f"<Batch: {self._counts()}>"
 
-# %% ../../nbs/study/03_batch.ipynb #c13f7a1a
+# %% ../../nbs/study/03_batch.ipynb #9ff2ac47
 _RUNS = ("allocation", "truthful_allocation")
 
 
@@ -98,9 +98,9 @@ def _solve(agent: Name, options: dict[str, Any], instance: Instance, tick: Tick)
     return parts | {run: [pick.item for pick in parts[run].picks] for run in _RUNS}
 
 
-def _rebuilt(instance: Instance, parts: dict[str, Any]) -> BestResponse:
+def _rebuilt(instance: Instance, parts: dict[str, Any], pick: Callable[..., Pick]) -> BestResponse:
     for run in _RUNS:
-        parts[run] = Allocation(instance, tuple(map(Pick, count(1), instance.policy, parts[run])))
+        parts[run] = Allocation(instance, tuple(map(pick, count(1), instance.policy, parts[run])))
     return BestResponse(**parts)
 
 # %% ../../nbs/study/03_batch.ipynb #738f374d
@@ -137,7 +137,7 @@ def _in_order(done: Mapping[int, BestResponse | Failure]) -> Batch:
     missing = Failure("The batch was interrupted before this instance was solved.")
     return Batch(done.get(place, missing) for place in range(max(done, default=-1) + 1))
 
-# %% ../../nbs/study/03_batch.ipynb #5d0b6cac
+# %% ../../nbs/study/03_batch.ipynb #61b2cf87
 def solve_many(
     instances: Iterable[Instance],
     agent: Name,
@@ -175,12 +175,15 @@ def solve_many(
     job = partial(_solve, as_name(agent, "place of the agent"), options)
     prepare = load_solver if method in ("auto", "search") else load_nothing
     done: dict[int, BestResponse | Failure] = {}
+    pick = lru_cache(2**16)(Pick)
     try:
         with spread(
             job, instances, executor=executor, progress=progress, unit="instance", prepare=prepare
         ) as answers:
             for place, instance, answer in answers:
-                done[place] = answer if isinstance(answer, Failure) else _rebuilt(instance, answer)
+                done[place] = (
+                    answer if isinstance(answer, Failure) else _rebuilt(instance, answer, pick)
+                )
     except KeyboardInterrupt:
         raise _Stopped(_in_order(done)) from None
     return _in_order(done)

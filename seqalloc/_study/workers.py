@@ -57,8 +57,8 @@ def _stint(job: Job, backlog: Backlog, seconds: float) -> Answers:
             backlog.put_back(chunk)
             return
 
-# %% ../../nbs/study/01_workers.ipynb #e06721da
-_STINT_SECONDS = 0.15
+# %% ../../nbs/study/01_workers.ipynb #e5291885
+_STINT_SECONDS = 0.1
 _START_SECONDS = 1.5
 Prepare: TypeAlias = Callable[[], None]
 
