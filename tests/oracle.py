@@ -63,6 +63,34 @@ def worth(game, agent, bundle):
     return sum(game.utilities[agent].get(item, 0) for item in bundle)
 
 
+def optimum(game, agent):
+    """The best total, for drafts too long for `bundles`: the agent picks only under threat."""
+    ends, turns = {frozenset()}, 0
+    for mover in game.policy:
+        turns += mover == agent
+        if mover != agent:
+            old, ends = list(ends), set()
+            while old:
+                picks = old.pop()
+                item = next(iter(options(game, mover, picks)), None)
+                ends.add(after := picks | {(mover, item)})
+                emptied = item is not None and item not in options(game, agent, after)
+                if emptied and sum(owner == agent for owner, _ in picks) < turns:
+                    old.append(picks | {(agent, item)})
+    totals = []
+    for picks in ends:
+        bundle = [item for owner, item in picks if owner == agent]
+        left = sorted(options(game, agent, picks), key=game.utilities[agent].get, reverse=True)
+        for side in (0, 1):  # the minimums, and then as many as fit
+            for item in left:
+                kind = game.categories.get(item)
+                quota = game.limits.get(agent, {}).get(kind, (0, turns))[side]
+                held = sum(game.categories.get(other) == kind for other in bundle)
+                bundle += [item] * (item not in bundle and len(bundle) < turns and held < quota)
+        totals += [worth(game, agent, bundle)] * within_limits(game, agent, bundle)
+    return max(totals)
+
+
 UTILITIES = {
     "spread": lambda random, place: random.randrange(100),
     "ties and zeros": lambda random, place: random.randrange(3),

@@ -125,26 +125,22 @@ def test_a_hash_collision_changes_nothing(family, monkeypatch):
     assert best_response(game, agent, method="search") == expected
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_longer_drafts_match_a_search_that_prunes_nothing(seed):
-    game = league(3 + seed % 3, 8, 42, noise=0.2 + seed / 10, seed=seed)
-    worth = Question(game, 1, [Random(seed + n).randrange(50) for n in range(42)]).scale.utilities
-    layer, turns = {(frozenset(), 0): 0}, 0
-    for mover in game.policy:
-        turns += mover == 1
-        if mover != 1:
-            old, layer = layer, {}
-            for (gone, used), total in old.items():
-                items = [item for item in game.rankings[mover] if item not in gone]
-                for count in range(turns - used + 1):
-                    key = (gone.union(items[: count + 1]), used + count)
-                    gained = total + sum(worth[item] for item in items[:count])
-                    layer[key] = max(layer.get(key, 0), gained)
-    optimum = max(
-        total + sum(sorted((worth[item] for item in worth.keys() - gone), reverse=True)[: 8 - used])
-        for (gone, used), total in layer.items()
-    )
-    assert best_response(game, 1, utilities=worth, method="search").utility == optimum
+@pytest.mark.parametrize("mix", [set(), {"seats"}, {"limits"}, {"seats", "limits"}])
+def test_longer_drafts_match_a_search_that_prunes_nothing(mix):
+    for seed in range(30):
+        random, count = Random(seed), 40 if seed % 3 else 14
+        game = league(
+            3 + seed % 2, 5 - seed % 2 - seed % 3 // 2, count, noise=0.2 + seed / 30, seed=seed
+        )
+        parts = {"utilities": {1: {item: random.randrange(50) for item in game.items}}}
+        if "seats" in mix:
+            parts["capacities"] = {item: random.choice([1, 1, 2]) for item in game.items}
+        if "limits" in mix:
+            parts["categories"] = {item: "XYZ"[n % 3] for n, item in enumerate(game.items)}
+            parts["limits"] = {1: {"X": (1, 2), "Y": (seed % 2, 3), "Z": (0, 1)}}
+            parts["utilities"][1] |= {item: 60 + n for n, item in enumerate(game.items[2::3])}
+        game = game.replace(**parts)
+        assert best_response(game, 1, method="search").utility == oracle.optimum(game, 1), seed
 
 
 def test_huge_utilities_on_a_real_size():
@@ -156,6 +152,12 @@ def test_huge_utilities_on_a_real_size():
     searched = Effort(Question(game, 4, "lexicographic"))
     search.run(searched, engines.INTERPRETED)
     assert greedy.optimal and searched.proved and greedy.utility == searched.floor > 2**64
+
+
+def test_a_minimum_is_met_from_beyond_the_rivals_reach():
+    rankings = {1: "abcdefgh", 2: "bdcaefgh"}
+    game = Instance(rankings, "1211", categories={"h": "K"}, limits={1: {"K": (1, 1)}})
+    assert best_response(game, 1, method="search").bundle == ("b", "a", "h")
 
 
 def test_negative_utilities_shift_the_answer():

@@ -13,7 +13,7 @@ from seqalloc._model.question import Question
 from seqalloc._search import engines, search, sweeps
 from seqalloc._search.haggling import Haggler, tariff_after
 from seqalloc._search.limits import bound
-from seqalloc._search.states import can_steal, favourite, final_bundle, rival_takes, steal
+from seqalloc._search.states import can_steal, encode, favourite, final_bundle, rival_takes, steal
 
 
 def reachable(draft, row, turn=0, total=0):
@@ -51,6 +51,22 @@ def test_deadline_bound(features):
             found = bound(job.draft, job.desk, np.array(row), turn, total, floor=-1)
             assert found >= best
             assert found == best or turn < len(job.lists.movers)
+
+
+def test_equal_keys_have_equal_futures():
+    merged = 0
+    for seed in range(40):
+        game = league(4, 3, 10, noise=0.6, seed=seed)
+        seats = {item: 1 + n % 2 for n, item in enumerate(game.items)}
+        draft, first, _ = encode(Question(game.replace(capacities=seats), 1))
+        futures = {}
+        for turn, row, total, best in reachable(draft, first):
+            for mover in range(draft.places, draft.taken):
+                favourite(draft, row, mover)
+            key = (turn, *row[: len(draft.salts)])
+            merged += key in futures
+            assert futures.setdefault(key, best - total) == best - total
+    assert merged
 
 
 def test_the_flow_is_the_best_set_within_deadlines_and_limits():
