@@ -312,3 +312,8 @@ def test_the_shipped_files_are_the_examples():
     form = quietly(GUIDE_DATA / "choices.csv", items=GUIDE_DATA / "courses.csv", seats="Seats")
     assert form.capacities == courses.capacities
     assert form.rankings == {agent: own[:8] for agent, own in courses.rankings.items()}
+
+
+def test_orders_of_two_items_are_not_taken_for_pairs():
+    with pytest.raises(InstanceError, match="mapping from agent to items"):
+        quietly(io.StringIO('{"rankings": [["a", "b"], ["b", "a"]]}'))

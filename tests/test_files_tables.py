@@ -366,3 +366,61 @@ def test_a_workbook_is_measured_before_it_is_unpacked(monkeypatch):
         archive.writestr("xl/padding.xml", " " * 200_000)
     with pytest.raises(InstanceError, match="unpacked workbook is over the limit"):
         read(stream.getvalue())
+
+
+def told(text, **options):
+    notes = []
+    return load(io.StringIO(text), notes=notes.append, **options), " ".join(notes)
+
+
+BORDA = "Name,a,b,c\nAnn,3,2,1\nBo,1,3,2"
+
+
+def test_an_inferred_scale_names_the_option_that_reverses_it():
+    assert 'If the highest is best, give cells="scores"' in told(BORDA)[1]
+    instance, notes = told(BORDA, cells="scores")
+    assert instance.rankings["Ann"] == ("a", "b", "c") and "is best" not in notes
+
+
+@pytest.mark.parametrize("name", ["borda.csv", "Course_Points.csv"])
+def test_ranks_in_a_file_named_for_scores_are_ambiguous(tmp_path, name):
+    (tmp_path / name).write_text(BORDA)
+    with pytest.raises(InstanceError, match="ranks or scores"):
+        load(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "rows", ["Ann,5,3,1,,\nBo,,1,,5,3", "Ann,5,4,3,,\nBo,,2,,5,4", "Ann,5,5,1,2,4\nBo,1,3,3,3,5"]
+)
+def test_small_points_are_not_taken_for_ranks(rows):
+    with pytest.raises(InstanceError, match="ranks or scores"):
+        told("Name,a,b,c,d,e\n" + rows)
+
+
+def test_ranks_with_some_blanked_are_still_ranks():
+    instance, _ = told("Name,a,b,c\nAnn,3,NA,1\nBo,,2,3")
+    assert instance.rankings == {"Ann": ("c", "a"), "Bo": ("b", "c")}
+
+
+def test_a_stray_column_of_numbers_does_not_turn_ranks_into_scores():
+    text = "Name,Grade,a,b,c\nAnn,11,1,2,3\nBo,12,3,1,2"
+    with pytest.raises(InstanceError, match=r"except under 'Grade'.*ignore="):
+        told(text)
+    assert told(text, ignore="Grade")[0].rankings["Bo"] == ("b", "c", "a")
+
+
+def test_a_catalogue_gives_its_seats_unasked():
+    form, catalogue = "Name,1st choice\nAnn,Art\nBo,Art", "Course,Capacity\nArt,2\nLaw,0"
+    instance, notes = told(form, items=io.StringIO(catalogue))
+    assert instance.capacities == {"Art": 2, "Law": 0} and "Seats are from 'Capacity'" in notes
+    assert told(form, items=io.StringIO(catalogue), seats=3)[0].capacities["Law"] == 3
+
+
+def test_a_column_of_places_is_not_said_to_hold_names():
+    instance, notes = told("Pick,Ann,Bo\n1,a,b\n2,b,a")
+    assert instance.agents == ("Ann", "Bo") and "names from" not in notes
+
+
+def test_short_rows_beside_a_long_one_and_an_empty_column():
+    instance, _ = told("Ann,a,,b,c,d\nBo,c\nCy,d,,a", agents_in="rows")
+    assert instance.rankings == {"Ann": tuple("abcd"), "Bo": ("c",), "Cy": ("d", "a")}

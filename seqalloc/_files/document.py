@@ -137,10 +137,12 @@ def _check_fields(document: Any, notes: list[str]) -> None:
         raise InstanceError('There is no "rankings" field. Give each agent\'s items, best first.')
     note_unused(unknown, notes)
 
-# %% ../../nbs/files/04_document.ipynb #411aee13
+# %% ../../nbs/files/04_document.ipynb #d15ec311
 def _mapping(value: Any, where: str) -> Any:
     if not isinstance(value, list) or not all(type(p) is list and len(p) == 2 for p in value):
         return value
+    if where == "rankings" and not all(isinstance(own, list) for _, own in value):
+        return value  # orders of two items, and not pairs
     return _object([(as_name(key, where), part) for key, part in value])  # type: ignore[misc]
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['labelled_axis', 'from_numbers', 'read_grid']
 
-# %% ../../nbs/files/12_grids.ipynb #f98a02ec
+# %% ../../nbs/files/12_grids.ipynb #2688cf23
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -17,12 +17,12 @@ from .lists import ASIDES, NAME_ROLES
 from .numbers import Numbers, is_numeric
 from .profile import Options, Profile, ranked
 from .rows import Label
-from .sheets import Sheet
+from .sheets import Sheet, with_seats
 from .table import Table, matches, name_columns, note_shape, row_names, several
 from .._model.names import InstanceError, Name, listing
 from .._model.utilities import Number
 
-# %% ../../nbs/files/12_grids.ipynb #feaec8f7
+# %% ../../nbs/files/12_grids.ipynb #a47a3685
 def _counts_up(values: Collection[Number]) -> bool:
     seen = 0
     for value, count in sorted(Counter(values).items()):
@@ -35,10 +35,11 @@ def _counts_up(values: Collection[Number]) -> bool:
 def _signature(lists: Sequence[Collection[Number]], items: int) -> str | None:
     """What the numbers of each agent show themselves to be, if anything."""
     lists = [own for own in lists if own]
-    counting, strict = sum(map(_counts_up, lists)), all(len(set(own)) == len(own) for own in lists)
+    counting, used = sum(map(_counts_up, lists)), set(map(frozenset, lists))
+    gapped = all(len(set(own)) == len(own) for own in lists) and len(used) > 1 and 1 in chain(*used)
     possible = all(1 <= value <= items and value == int(value) for value in chain(*lists))
     dense = all(len(own) < 2 * len(set(own)) == 2 * max(own) for own in lists)  # 1, 2, 2, 3
-    if counting == len(lists) or (possible and (strict or dense or 2 * counting >= len(lists))):
+    if counting == len(lists) or (possible and (gapped or dense or 2 * counting > len(lists))):
         return "ranks"
     above_zero = ([value for value in own if value] for own in lists)
     nearly = sum(len(own) > 1 and _counts_up(own) for own in above_zero)
@@ -122,7 +123,20 @@ def _with_names(table: Table, names: list[int], columns: list[int]) -> Table:
     cells = [[label.strip() and label, *row] for label, row in zip(labels, rows.cells, strict=True)]
     return replace(rows, cells=cells, across=["the names", *rows.across])
 
-# %% ../../nbs/files/12_grids.ipynb #84de7a85
+# %% ../../nbs/files/12_grids.ipynb #ce51afea
+def _check_strays(numbers: Collection[dict[Name, Number]], items: list[Name]) -> None:
+    """Stop if the grid is ranks but for one column at its edge, such as the students' grade."""
+    if len(numbers) < 2 or len(items) < 4 or all(_counts_up(own.values()) for own in numbers):
+        return
+    for stray in (items[0], items[-1]):
+        rest = ([value for item, value in own.items() if item != stray] for own in numbers)
+        if all(len(own) > 1 and _counts_up(own) for own in rest):
+            raise InstanceError(
+                f"The numbers are ranks, except under {listing([stray])}. If that is not an item, "
+                "leave it out with `--ignore`. If it is, give `--cells ranks` or `--cells scores`."
+            )
+
+
 def _kind(lists: Sequence[Collection[Number]], items: int, core: Table, text: str) -> str:
     if any(place(cell) for row in core.cells[1:20] for cell in row[1:50]):
         return "ranks"
@@ -178,7 +192,7 @@ def _orient(
         axis = "columns"
     return core, names, columns, axis or _axis(core, numbers, options)
 
-# %% ../../nbs/files/12_grids.ipynb #76e84503
+# %% ../../nbs/files/12_grids.ipynb #800cf3aa
 def read_grid(table: Table, options: Options, notes: list[str]) -> Profile:
     table.check_rectangular()
     reader, later = Numbers(table, options), list[str]()
@@ -191,6 +205,8 @@ def read_grid(table: Table, options: Options, notes: list[str]) -> Profile:
     by_item = core.flipped() if axis == "rows" else core
     sheet, agents = Sheet(by_item, [0], reader), row_names(by_item.flipped(), [0], "agent")
     numbers = {agent: sheet.numbers(column) for column, agent in enumerate(agents, 1)}
+    if options.cells is None and axis == "rows" and scale(text) != "scores":
+        _check_strays(numbers.values(), sheet.items)
     kind = options.cells or _kind(
         list(map(dict.values, numbers.values())), len(sheet.items), core, text
     )
@@ -200,6 +216,9 @@ def read_grid(table: Table, options: Options, notes: list[str]) -> Profile:
     used = [*columns, *(column - 1 for column in beside if axis == "columns")]
     best = "lowest first" if kind == "ranks" else "highest first"
     note_shape(f"a grid of {kind} ({best}) with a {axis[:-1]} per agent", table, names, used, notes)
+    if options.cells is None:
+        other = ("highest", "scores") if kind == "ranks" else ("lowest", "ranks")
+        notes[-1] += " If the {} is best, give `--cells {}`.".format(*other)
     notes += later
     return profile
 
@@ -208,10 +227,7 @@ def _beside(
     by_item: Table, profile: Profile, options: Options, reader: Numbers, notes: list[str]
 ) -> set[int]:
     """Add the seats and categories beside the grid to `profile`, and return their columns."""
-    seats = [heading for heading in by_item.header if role(heading) == "seats"]
-    if seats and options.seats is None:
-        options = replace(options, seats=seats[0])
-        notes.append(f"Seats are from {listing(seats[:1])}.")
+    options = with_seats(by_item, options, notes)
     if options.category is None and not isinstance(options.seats, str):
         return set()
     sheet = Sheet(_without(by_item, []), [0], reader)

@@ -74,7 +74,7 @@ def bracketed(heading: str) -> str | None:
     _, bracket, rest = heading.partition("[")
     return rest[:-1].strip() if bracket and rest.endswith("]") else None
 
-# %% ../../nbs/files/07_headings.ipynb #9dbfee16
+# %% ../../nbs/files/07_headings.ipynb #3148c9b1
 def series(labels: list[str]) -> str | None:
     """The role, "agent" or "item", of a word that starts every label."""
     starts = {words(label).partition(" ")[0] for label in labels}
@@ -86,6 +86,6 @@ def scale(text: str) -> str | None:
     """The kind of numbers that `text` speaks of, "ranks" or "scores", if only one."""
     ranks = re.search(r"\b(rank|ranked|ranking|adp|priority)s?\b", words(text))
     scores = re.search(
-        r"\b(score|point|bid|rating|rate|value|valuation|utility|utilitie)s?\b", words(text)
+        r"\b(score|point|borda|bid|rating|rate|value|valuation|utility|utilitie)s?\b", words(text)
     )
     return None if bool(ranks) == bool(scores) else "ranks" if ranks else "scores"

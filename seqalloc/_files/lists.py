@@ -49,7 +49,7 @@ def numbered_columns(header: Sequence[str]) -> list[int]:
         else []
     )
 
-# %% ../../nbs/files/11_lists.ipynb #6b9f17f4
+# %% ../../nbs/files/11_lists.ipynb #eee4e0a0
 def _parts(cell: str) -> list[str]:
     separator = next((mark for mark in ";>|" if mark in cell), ",")
     return [part.strip() for part in cell.split(separator)]
@@ -59,7 +59,7 @@ def packed_columns(table: Table) -> list[int]:
     """The columns in which most cells are lists, and lists of the same items."""
     found = []
     for column, cells in enumerate(table.columns):
-        lists = [_parts(cell) for cell in cells[:200] if re.search("[;>|,]", cell)]
+        lists = [_parts(cell) for cell in filter(None, cells[:200]) if re.search("[;>|,]", cell)]
         if 2 * len(lists) <= len(cells[:200]):
             continue
         parts = [part for own in lists for part in own if part]
@@ -96,7 +96,7 @@ def _rankings(
             )
     return Profile(rankings)
 
-# %% ../../nbs/files/11_lists.ipynb #411ed278
+# %% ../../nbs/files/11_lists.ipynb #ee38fa6d
 def _names(table: Table, choices: set[int], options: Options) -> list[int]:
     spare = (
         column
@@ -126,7 +126,7 @@ def read_lists(
         if not choices:
             choices = [c for c in rest if c not in names and role(table.header[c]) not in ASIDES]
             shape += f" ({headings(table, choices)})" * (axis == "row" and any(table.header))
-        lists = [[row[column] for column in choices] for row in table.cells[1:]]
+        lists = [[*filter(None, map(row.__getitem__, choices))] for row in table.cells[1:]]
     note_shape(shape, table, names, choices, notes)
     if table.ragged:
         notes.append(f"{table.ragged.partition('. ')[0]}. Its list was read as it stands.")

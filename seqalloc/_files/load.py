@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read', 'in_keywords', 'load']
 
-# %% ../../nbs/files/15_load.ipynb #805a2532
+# %% ../../nbs/files/15_load.ipynb #d350517c
 import os
 import re
 import warnings
@@ -17,7 +17,7 @@ from typing import Any, Literal
 from .assembly import assemble
 from .decoding import MAX_BYTES, check_bytes, decode, read_bytes
 from .document import from_document, is_document, parse_json
-from .headings import role
+from .headings import role, scale
 from .objects import fairpyx_fields, from_array, from_preflibtools, from_valuations
 from .preflib import PREFLIB_SUFFIXES, looks_like_preflib, read_preflib
 from .profile import Options, Profile, Reading, flag
@@ -99,7 +99,7 @@ def _from_source(source: Any, options: Options, notes: list[str]) -> Table | Pro
         f"Cannot load {quote(source)}. Give a path, a DataFrame, an array or a mapping."
     )
 
-# %% ../../nbs/files/15_load.ipynb #daf29906
+# %% ../../nbs/files/15_load.ipynb #cc95e746
 def _refuse(options: Options, names: Iterable[str], why: str) -> None:
     for name in names:
         if (value := getattr(options, name)) and (name != "seats" or isinstance(value, str)):
@@ -114,6 +114,9 @@ def _profile(source: Any, options: Options, notes: list[str]) -> Profile:
     )
     found = _from_source(source, own, notes)
     if isinstance(found, Table):
+        if isinstance(source, str | os.PathLike) and scale(Path(source).stem) == "scores":
+            # Borda points look just like ranks, so a file's name counts as part of its title.
+            found = replace(found, title=f"scores {found.title}")
         profile = read_table(found, own, notes)
     else:
         profile, arrays = found, isinstance(source, list | tuple) or hasattr(source, "tolist")

@@ -6,7 +6,8 @@
 __all__ = ['Table', 'several', 'matches', 'column_of', 'is_header', 'make_table', 'name_columns', 'name_of', 'row_names',
            'headings', 'note_shape']
 
-# %% ../../nbs/files/08_table.ipynb #2028f12b
+# %% ../../nbs/files/08_table.ipynb #e3cacf4c
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -131,7 +132,7 @@ def _ragged(rows: Sequence[Row], separator: str) -> tuple[str, bool]:
 def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
-# %% ../../nbs/files/08_table.ipynb #cbedfdd6
+# %% ../../nbs/files/08_table.ipynb #fdb57583
 def _body(rows: Sequence[Row], notes: list[str]) -> list[Row]:
     """`rows` without repeats of the header, or totals at the foot."""
     header, *body = rows
@@ -147,6 +148,11 @@ def _body(rows: Sequence[Row], notes: list[str]) -> list[Row]:
     return [header, *body]
 
 
+def _padded(cells: list[str], used: list[int]) -> list[str]:
+    own = [cells[column] for column in used[: bisect_left(used, len(cells))]]
+    return own + [""] * (len(used) - len(own))
+
+
 def make_table(rows: Sequence[Row], separator: str, options: Options, notes: list[str]) -> Table:
     """The table in `rows`, without its title, its empty columns and those to be ignored."""
     if not rows:
@@ -158,7 +164,7 @@ def make_table(rows: Sequence[Row], separator: str, options: Options, notes: lis
     used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
     check_extent(len(rows), len(used), len(rows) * len(used))
     table = Table(
-        [[cells[column] if column < len(cells) else "" for column in used] for _, cells in rows],
+        [_padded(cells, used) for _, cells in rows],
         [f"column {_letters(column)}" for column in used],
         [f"{'line' if separator else 'row'} {row.line}" for row in rows],
         separator,
@@ -209,7 +215,7 @@ def row_names(table: Table, columns: Sequence[int], what: str) -> list[Name]:
         seen[name] = where
     return list(seen)
 
-# %% ../../nbs/files/08_table.ipynb #6631ab1f
+# %% ../../nbs/files/08_table.ipynb #6b5bbef9
 def headings(table: Table, columns: Iterable[int]) -> str:
     return listing(table.header[column] or table.across[column] for column in columns)
 
@@ -221,7 +227,7 @@ def note_shape(
     taken = {*names, *used}
     unused = [column for column in range(len(table.header)) if column not in taken]
     named = "" if names else "; numbered from 1"
-    if any(table.header[column] for column in names):
+    if any(table.header[c] and role(table.header[c]) not in ("place", "rank") for c in names):
         named = f"; names from {headings(table, names)}"
     notes.append(
         f"Read as {shape}{named}{f'; not used: {headings(table, unused)}' * bool(unused)}."
