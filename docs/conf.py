@@ -17,7 +17,7 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 4
 myst_heading_slug_func = "docs.extension.jupyter_anchor"
 highlight_language = "none"
-smartquotes = False  # a quoted word in a docstring is often a string to type
+smartquotes_action = "D"  # dashes only: a quoted word in a docstring is often a string to type
 
 default_role = "literal"
 add_module_names = False
