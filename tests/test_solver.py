@@ -160,6 +160,34 @@ def test_a_minimum_is_met_from_beyond_the_rivals_reach():
     assert best_response(game, 1, method="search").bundle == ("b", "a", "h")
 
 
+@every_mix
+def test_negative_utilities_are_exact_or_refused(mix):
+    random, solved = Random(4), 0
+    for _ in range(60):
+        game, history = oracle.random_draft(random, mix)
+        game = game.replace(utilities={1: {g: u - 25 for g, u in game.utilities[1].items()}})
+        try:
+            best = best_response(game, 1, history=history)
+        except InstanceError as error:
+            assert "negative" in str(error) or not oracle.bundles(game, 1, history)
+            continue
+        ends, solved = oracle.bundles(game, 1, history), solved + 1
+        left = oracle.options(game, 1, oracle.opening(game, history))
+        if any(game.utilities[1][item] < 0 for item in left):
+            turns = game.policy.count(1) - sum(
+                mover == 1 and item is None
+                for mover, item in zip(game.policy, history, strict=False)
+            )
+            ends = {bundle for bundle in ends if len(bundle) == turns}
+        assert best.utility == max(oracle.worth(game, 1, bundle) for bundle in ends)
+    assert solved
+
+
+def test_a_negative_item_that_has_gone_changes_nothing():
+    game = Instance({1: "badcz", 2: "zac", 3: "bd"}, "212131", utilities={1: [16, 8, 4, 2, -3]})
+    assert best_response(game, 1, history="z").utility == 24
+
+
 def test_negative_utilities_shift_the_answer():
     game = league(5, 6, 40, seed=2)
     shifted = best_response(game, 3, utilities=[points - 35 for points in range(40, 0, -1)])

@@ -11,7 +11,7 @@ from itertools import count
 import oracle
 import pytest
 
-from seqalloc import Interrupted, best_response
+from seqalloc import Interrupted, advise, best_response, example
 from seqalloc._model.effort import Budget
 from seqalloc._model.examples import league
 
@@ -40,6 +40,17 @@ def test_running_out_of_time_at_any_point(looks, optimum, monkeypatch):
 @pytest.mark.parametrize("megabytes", [0, 0.001, 0.01, 0.03, 0.1, 1])
 def test_running_out_of_memory_at_any_point(megabytes, optimum):
     check_ending(best_response(GAME, 2, memory_limit=megabytes), optimum)
+
+
+def test_room_for_one_or_two_states():
+    for kilobytes in range(1, 60):
+        best = best_response(example(), 1, method="search", memory_limit=kilobytes / 10_000)
+        assert 7 <= best.utility <= 9 <= best.upper_bound
+
+
+def test_advice_ends_with_its_time(optimum):
+    (option,) = advise(GAME, 2, top=100, time_limit=0)
+    assert not option.optimal and option.utility <= optimum
 
 
 def test_a_hard_draft_stops_at_its_time_limit(optimum):

@@ -5,19 +5,18 @@
 # %% auto #0
 __all__ = ['Allocation', 'allocate']
 
-# %% ../../nbs/model/07_allocation.ipynb #fd1473f4
+# %% ../../nbs/model/07_allocation.ipynb #93f377fb
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import Any
 
 from .display import Displayed
 from .instance import Instance
-from .names import Name, quote
+from .names import Frozen, Name, quote
 from .play import History, Pick, after
 from .question import Question
 
-# %% ../../nbs/model/07_allocation.ipynb #27c0ad7a
+# %% ../../nbs/model/07_allocation.ipynb #55bdd73e
 @dataclass(frozen=True, repr=False)
 class Allocation(Displayed):
     """The outcome of a draft.
@@ -38,8 +37,9 @@ class Allocation(Displayed):
             for _, agent, item in self.picks:
                 if item is not None:
                     taken[agent].append(item)
-            vars(self)["_bundles"] = {agent: tuple(items) for agent, items in taken.items()}
-        return MappingProxyType(vars(self)["_bundles"])
+            vars(self)["_bundles"] = Frozen(zip(taken, map(tuple, taken.values()), strict=True))
+        bundles: Frozen = vars(self)["_bundles"]
+        return bundles
 
     @property
     def passes(self) -> int:

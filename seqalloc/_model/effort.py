@@ -14,7 +14,7 @@ from time import monotonic
 from .names import InstanceError, Name, quote
 from .question import Question
 
-# %% ../../nbs/model/10_effort.ipynb #1fd96808
+# %% ../../nbs/model/10_effort.ipynb #51e217fb
 DEFAULT_MEGABYTES = 1000
 
 
@@ -25,9 +25,9 @@ class Spent(Exception):
 def _amount(value: object, name: str, unit: str, default: float) -> float:
     if value is None:
         return default
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value or value < 0:
         raise InstanceError(f"{name} must be a number of {unit}, 0 or more, not {quote(value)}.")
-    return float(value)
+    return float(value) if value < 1e300 else math.inf
 
 
 class Budget:

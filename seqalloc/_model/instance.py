@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['read_utilities', 'Instance']
 
-# %% ../../nbs/model/04_instance.ipynb #71ed0bee
+# %% ../../nbs/model/04_instance.ipynb #42db6cdf
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from itertools import chain, islice
-from types import MappingProxyType
 from typing import Any
 
 from .display import Displayed
 from seqalloc._model.names import (
     CEILINGS,
+    Frozen,
     InstanceError,
     Name,
     as_count,
@@ -129,33 +129,36 @@ def read_utilities(
         )
     return {item: as_number(value, item, agent) for item, value in table.items()}
 
-# %% ../../nbs/model/04_instance.ipynb #ae75b805
+# %% ../../nbs/model/04_instance.ipynb #d6b3d682
 def _read_limits(given: Any, agent: Name, kinds: Collection[Name]) -> dict[Name, tuple[int, int]]:
     limits = {}
     where = f"the limits of agent {quote(agent)}"
-    if given and not kinds:
+    if isinstance(given, Mapping) and given and not kinds:
         raise InstanceError(f"No item has a category, so {where} mean nothing. Give categories.")
     for kind, pair in _keyed(given, kinds, "category", where).items():
         what = f"The limit of agent {quote(agent)} on {quote(kind)}"
+        pair = pair.tolist() if hasattr(pair, "tolist") else pair
         if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) != 2:
             raise InstanceError(f"{what} is {quote(pair)}. Give a pair: [least, most].")
+        if pair[1] is None or pair[1] == float("inf"):
+            raise InstanceError(f"{what} has no maximum. Give its number of turns, or more.")
         least, most = (as_count(end, what) for end in pair)
         if least > most:
             raise InstanceError(f"{what} asks for at least {least} and at most {most}. Swap them.")
         limits[kind] = (least, most)
     return limits
 
-# %% ../../nbs/model/04_instance.ipynb #f5bdee67
+# %% ../../nbs/model/04_instance.ipynb #50f8aeb3
 def _frozen(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     if any(isinstance(inner, dict) for inner in value.values()):
         value = {key: _frozen(inner) for key, inner in value.items()}
-    return MappingProxyType(value)
+    return Frozen(value)
 
 
 def _thawed(value: Any) -> Any:
-    if not isinstance(value, MappingProxyType):
+    if not isinstance(value, Frozen):
         return value
     return {key: _thawed(inner) for key, inner in value.items()}
 

@@ -105,7 +105,7 @@ def why_gone(play: Play, agent: Name, item: Name) -> str:
     what = "its last seat" if len(takers) > 1 and last.agent != agent else "it"
     return f"Agent {quote(last.agent)} already took {what} at turn {last.turn}."
 
-# %% ../../nbs/model/05_play.ipynb #632a2406
+# %% ../../nbs/model/05_play.ipynb #5e4dfc12
 def after(instance: Instance, history: History = ()) -> Play:
     """The draft as `history` leaves it."""
     if not isinstance(instance, Instance):
@@ -117,7 +117,9 @@ def after(instance: Instance, history: History = ()) -> Play:
         try:
             _record(play, entry)
         except InstanceError as error:
+            spelt_out = isinstance(history, str) and entry not in play.seats
+            hint = " Text is read one letter a pick." if spelt_out else ""
             raise InstanceError(
-                f"Pick {number} of the history, {quote(entry)}, is impossible. {error}"
+                f"Pick {number} of the history, {quote(entry)}, is impossible. {error}{hint}"
             ) from None
     return play

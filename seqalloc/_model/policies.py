@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['POLICIES', 'round_robin', 'snake', 'third_round_reversal']
 
-# %% ../../nbs/model/02_policies.ipynb #d1dec2c1
+# %% ../../nbs/model/02_policies.ipynb #ec906e12
 from collections.abc import Callable, Iterable
 from numbers import Integral
 
-from .names import Name, as_count, as_name, check_size
+from .names import InstanceError, Name, as_count, as_name, check_size, quote
 
-# %% ../../nbs/model/02_policies.ipynb #d5eb41bd
+# %% ../../nbs/model/02_policies.ipynb #b64eac2d
 def _in_rounds(
     agents: Iterable[Name] | int, rounds: int, backwards: Callable[[int], bool]
 ) -> tuple[Name, ...]:
@@ -20,6 +20,10 @@ def _in_rounds(
         count = as_count(agents, "The number of agents")
         check_size(count, "agents")
         agents = range(1, count + 1)
+    if not isinstance(agents, Iterable) or isinstance(agents, set | frozenset):
+        raise InstanceError(
+            f"Give the agents as a list in order, or a number, not {quote(agents)}."
+        )
     order = [as_name(agent, "the agents") for agent in agents]
     rounds = as_count(rounds, "The number of rounds")
     check_size(max(len(order), 1) * rounds, "turns")

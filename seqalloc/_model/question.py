@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Utilities', 'utilities_of', 'Roster', 'Question', 'beyond_the_paper', 'check_limits', 'check_signs']
 
-# %% ../../nbs/model/06_question.ipynb #e742db95
+# %% ../../nbs/model/06_question.ipynb #af8cf181
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from .instance import Instance, read_utilities
 from .names import InstanceError, Name, counted, find, quote
 from .play import History, Play, after
-from .utilities import Number, Scale, borda, lexicographic
+from .utilities import Number, Scale, borda, brief, lexicographic
 
 # %% ../../nbs/model/06_question.ipynb #07050540
 Utilities: TypeAlias = Mapping[Any, Number] | Sequence[Number] | str | None
@@ -70,7 +70,7 @@ class Roster:
             fallback = item if fallback is None else fallback
         return fallback
 
-# %% ../../nbs/model/06_question.ipynb #a97ea56b
+# %% ../../nbs/model/06_question.ipynb #deca9a3d
 class Question:
     """What should `agent` pick from here on?"""
 
@@ -80,10 +80,11 @@ class Question:
         start = after(instance, history)
         self.instance = instance
         self.agent = agent = find(agent, instance.rankings, "agent")
-        self.scale = Scale(worth := utilities_of(instance, agent, utilities))
+        worth = utilities_of(instance, agent, utilities)
         self.report = tuple(sorted(instance.rankings[agent], key=worth.__getitem__, reverse=True))
         self.limits = instance.limits.get(agent, {})
         self._begin_at(start)
+        self.scale = Scale(worth, at_stake=self.wanted)
 
     def _begin_at(self, start: Play) -> None:
         self.start, instance, agent = start, self.instance, self.agent
@@ -119,10 +120,12 @@ class Question:
 
     def follow(self, plan: Sequence[Name]) -> Play:
         """The whole draft if the agent takes `plan` in order, and then picks sincerely."""
-        play, roster = self.start.fork(), self.roster()
+        play, roster, left = self.start.fork(), self.roster(), self.wanted[::-1]
         for used in range(self.turns):
             play.run_until(self.agent)
-            options = (item for item in self.wanted if play.can_take(self.agent, item))
+            while left and not (play.can_take(self.agent, left[-1]) and roster.fits(left[-1])):
+                left.pop()
+            options = (item for item in reversed(left) if play.can_take(self.agent, item))
             item = (
                 plan[used]
                 if used < len(plan)
@@ -182,7 +185,7 @@ def check_limits(question: Question) -> None:
             f"has only {counted(question.turns, 'turn')} left. Lower a minimum or add rounds."
         )
 
-# %% ../../nbs/model/06_question.ipynb #70581e43
+# %% ../../nbs/model/06_question.ipynb #49125534
 def _sure_picks(question: Question) -> int:
     """A number of items that the agent can always find, whatever it reports."""
     start, roster = question.start, question.roster()
@@ -209,6 +212,14 @@ def _sure_picks(question: Question) -> int:
     return max(room_for(question.wanted) - emptied, room_for(safe))
 
 
+def _left_at_the_last_turn(question: Question) -> int:
+    """How many wanted items the rivals alone leave. Each earlier pick costs at most one of them."""
+    play = question.start.fork()
+    for agent in question.ahead:
+        play.take(None if agent == question.agent else play.favourite(agent))
+    return sum(play.seats[item] > 0 for item in question.wanted)
+
+
 def check_signs(question: Question) -> None:
     """Refuse negative utilities unless the agent is sure to use every turn."""
     worth = question.scale.utilities
@@ -216,9 +227,10 @@ def check_signs(question: Question) -> None:
         question.wanted
         and worth[worst := question.wanted[-1]] < 0
         and _sure_picks(question) < question.turns
+        and (question.limits or _left_at_the_last_turn(question) < question.turns)
     ):
         raise InstanceError(
-            f"Item {quote(worst)} has the negative utility {worth[worst]}, and agent "
+            f"Item {quote(worst)} has the negative utility {brief(worth[worst])}, and agent "
             f"{quote(question.agent)} might have to pass. Negative utilities need an agent that is "
             "sure to use every turn: leave such items off its ranking, or make them 0."
         )

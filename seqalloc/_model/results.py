@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['first_turned_away', 'Step', 'BestResponse', 'Option', 'Progress', 'Interrupted']
 
-# %% ../../nbs/model/08_results.ipynb #fd1473f4
+# %% ../../nbs/model/08_results.ipynb #27457b88
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from .display import Displayed
 from .instance import Instance
 from .names import Name, quote
 from .play import Pick, Play
-from .utilities import Number
+from .utilities import Number, brief
 
 # %% ../../nbs/model/08_results.ipynb #fb76b5f6
 def first_turned_away(allocation: Allocation, played: int) -> dict[Name, Pick]:
@@ -49,14 +49,14 @@ class Step(NamedTuple):
     rival: Name | None
     rival_turn: int | None
 
-# %% ../../nbs/model/08_results.ipynb #1a4fd6b5
+# %% ../../nbs/model/08_results.ipynb #e184b519
 @dataclass(frozen=True, repr=False, kw_only=True)
 class BestResponse(Displayed):
     """The best report found for one agent. Made by `best_response`.
 
     Attributes:
         agent: The agent being advised.
-        ranking: The report. Submitted as the agent's ranking, it yields `bundle`.
+        ranking: The report. As the agent's ranking, after any history, it yields `bundle`.
         bundle: The agent's items in pick order, with those already held first.
         utility: What `bundle` is worth, in the type of the utilities.
         truthful_utility: What sincere picking is worth, or `None` if that misses a minimum.
@@ -111,9 +111,11 @@ class BestResponse(Displayed):
         return tuple(steps)
 
     def __repr__(self) -> str:
-        proof = "optimal" if self.optimal else f"at most {self.upper_bound}"
-        truth = "misses a minimum" if self.truthful_shortfall else self.truthful_utility
-        return f"<BestResponse of {quote(self.agent)}: {self.utility} ({proof}), truthful {truth}>"
+        proof = "optimal" if self.optimal else f"at most {brief(self.upper_bound)}"
+        truth = self.truthful_utility
+        truthful = "misses a minimum" if truth is None else brief(truth)
+        total = f"{brief(self.utility)} ({proof})"
+        return f"<BestResponse of {quote(self.agent)}: {total}, truthful {truthful}>"
 
 # %% ../../nbs/model/08_results.ipynb #054b4f3e
 class Option(NamedTuple):

@@ -116,11 +116,11 @@ def _finish(search: Search, layer: Layer, bounds: Array, keep: Array) -> None:
         search.effort.offer(search.names[item] for item in bundle)
         search.effort.tick()
 
-# %% ../../nbs/search/08_sweeps.ipynb #333e1f68
+# %% ../../nbs/search/08_sweeps.ipynb #a3b585b2
 def sweep(search: Search, width: int | None, memory: float) -> Iterator[None]:
     """Go through the draft with `width` states, or all, and yield after each stretch."""
     effort, draft, most = search.effort, search.draft, _most_states(search, memory)
-    layers, clock = [search.first_layer()] * 2, np.zeros(5, np.int64)
+    layers, clock = [search.first_layer(), search.first_layer()], np.zeros(5, np.int64)
     bounds, root = np.array(search.roots[-1:], search.engine.types.weight), search.roots[-1]
     cut, cramped = -1, 0  # the best bound that was cut, and a capacity that proved too small
     while True:

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['advise']
 
-# %% ../../nbs/solve/07_advice.ipynb #b1aea831
+# %% ../../nbs/solve/07_advice.ipynb #e63414fa
+from bisect import insort
+
 from .._model.effort import Budget, Effort
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, as_count
@@ -38,7 +40,7 @@ def _ceilings(question: Question, budget: Budget) -> dict[Name, int]:
             ceilings[item] = question.weight([item]) + later[kind]
     return ceilings
 
-# %% ../../nbs/solve/07_advice.ipynb #a188546e
+# %% ../../nbs/solve/07_advice.ipynb #1916935f
 def _best_starts(question: Question, best: Effort, top: int) -> tuple[list[tuple[Name, ...]], bool]:
     """The `top` best plans with different first picks, and whether that is proved."""
     plan = question.bundle(realise(question, best.bundle or ())[1])[len(question.held) :]
@@ -50,7 +52,7 @@ def _best_starts(question: Question, best: Effort, top: int) -> tuple[list[tuple
         to_beat = question.weight(plans[-1]) if len(plans) == top else -1
         if min(ceilings[item], max(best.bound, best.floor)) <= to_beat:
             break
-        if len(plans) == top and best.budget.expired():
+        if best.budget.expired():
             return plans, False
         if item != plan[0]:
             rest, own = Effort(_after_taking(question, item), best.budget), question.weight([item])
@@ -59,11 +61,12 @@ def _best_starts(question: Question, best: Effort, top: int) -> tuple[list[tuple
             proved &= solve(rest).proved
             if rest.bundle is not None:
                 play = realise(rest.question, rest.bundle)[1]
-                plans.append(question.bundle(play)[len(question.held) :])
-                plans = sorted(plans, key=question.weight, reverse=True)[:top]
+                found = question.bundle(play)[len(question.held) :]
+                insort(plans, found, key=lambda picks: -question.weight(picks))
+                del plans[top:]
     return plans, proved
 
-# %% ../../nbs/solve/07_advice.ipynb #a9aa299f
+# %% ../../nbs/solve/07_advice.ipynb #ac170a27
 def advise(
     instance: Instance,
     agent: Name,
@@ -78,7 +81,8 @@ def advise(
 
     Rivals who pick before that turn are taken to follow their rankings. Items after which the
     limits cannot be met are left out, and the answer is empty if the agent has nothing to pick.
-    The other arguments are those of `best_response`; `time_limit` covers the whole call.
+    The other arguments are those of `best_response`; `time_limit` covers the whole call, and
+    there may be fewer options if it runs out.
     """
     budget = Budget(time_limit, memory_limit)
     if (top := as_count(top, "top")) == 0:

@@ -115,7 +115,7 @@ def _response(effort: Effort, method: str) -> BestResponse:
         states=effort.states,
     )
 
-# %% ../../nbs/solve/05_best_response.ipynb #d9b103d2
+# %% ../../nbs/solve/05_best_response.ipynb #4ee334e0
 def checked(instance: Instance, agent: Name, utilities: Utilities, history: History) -> Question:
     """The question, if it can have an answer."""
     question = Question(instance, agent, utilities, history)
@@ -138,7 +138,7 @@ def best_response(
     """The report that earns `agent` the most, when its rivals follow their rankings.
 
     Ints, fractions and decimals are solved exactly. With floats, a bundle of k items is within
-    k × 1e-12 × the largest absolute utility of the optimum. When time or memory runs out, the
+    k × 2e-12 × the largest absolute utility of the optimum. When time or memory runs out, the
     answer is the best found, never worse than the truth, with `optimal` false.
 
     Args:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Watch', 'upper_bound', 'progress_of', 'watched']
 
-# %% ../../nbs/solve/04_progress.ipynb #33fc49b9
+# %% ../../nbs/solve/04_progress.ipynb #7ebd4594
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ from typing import TextIO, TypeAlias
 
 from .._model.effort import Effort
 from .._model.results import Progress
-from .._model.utilities import Number
+from .._model.utilities import Number, brief
 
 # %% ../../nbs/solve/04_progress.ipynb #da040c8d
 def upper_bound(effort: Effort) -> Number:
@@ -31,7 +31,7 @@ def progress_of(effort: Effort) -> Progress:
     utility = None if bundle is None else question.scale.total((*question.held, *bundle))
     return Progress(utility, upper_bound(effort), monotonic() - effort.budget.started)
 
-# %% ../../nbs/solve/04_progress.ipynb #af409593
+# %% ../../nbs/solve/04_progress.ipynb #0f62c3b5
 Watch: TypeAlias = bool | Callable[[Progress], None]
 
 
@@ -58,8 +58,8 @@ def watched(effort: Effort, progress: Watch) -> Iterator[None]:
         if callable(progress):
             progress(now)
         elif screen:
-            best = "none yet" if now.utility is None else f"{now.utility!s:.24}"
-            line = f"best {best}, bound {now.upper_bound!s:.24}, {now.seconds:.0f} s"
+            best = "none yet" if now.utility is None else brief(now.utility)
+            line = f"best {best}, bound {brief(now.upper_bound)}, {now.seconds:.0f} s"
             print(f"\r{line:{width}}", end="", file=screen, flush=True)
             width = max(width, len(line))
 
