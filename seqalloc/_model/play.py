@@ -21,7 +21,7 @@ class Pick(NamedTuple):
     agent: Name
     item: Name | None
 
-# %% ../../nbs/model/05_play.ipynb #de3c731b
+# %% ../../nbs/model/05_play.ipynb #2d86c547
 class Play:
     """A draft in progress: the picks so far, the seats left and each agent's place in its list."""
 
@@ -53,15 +53,18 @@ class Play:
 
     def take(self, item: Name | None) -> None:
         """The agent to move takes `item`, which it must be able to, or passes."""
-        agent = self.instance.policy[len(self.picks)]
-        self.picks.append(Pick(len(self.picks) + 1, agent, item))
+        agent = self.instance.policy[turn := len(self.picks)]
+        self.picks.append(tuple.__new__(Pick, (turn + 1, agent, item)))  # twice as fast as Pick()
         if item is not None:
             self.seats[item] -= 1
             self.held.add((agent, item))
 
     def run_until(self, agent: Name | None) -> None:
         """Everyone picks by its ranking until `agent` is to move, or the draft is over."""
-        while (mover := self.to_move) is not None and mover != agent:
+        policy = self.instance.policy
+        for turn in range(len(self.picks), len(policy)):
+            if (mover := policy[turn]) == agent:
+                break
             self.take(self.favourite(mover))
 
     def fork(self) -> "Play":

@@ -40,7 +40,7 @@ def _haggle(search: Search, haggler: Haggler, rounds: int) -> None:
     helps = root < search.roots[0]
     search.haggler, search.roots[1:] = (haggler, [root]) if helps else (None, [])
 
-# %% ../../nbs/search/09_search.ipynb #04fd7da8
+# %% ../../nbs/search/09_search.ipynb #840507ef
 def run(effort: Effort, engine: Engine) -> None:
     """Search until the best plan is proved, or the time or the memory is spent."""
     search, memory = Search(effort, engine), effort.budget.bytes
@@ -50,10 +50,11 @@ def run(effort: Effort, engine: Engine) -> None:
     width, guessing, bouts = 4, 0, [500, 2000] if visits else []
     with suppress(MemoryError, StopIteration):
         while not effort.proved:
-            before = search.work
+            before, floor = search.work, effort.floor
             if proving >= 3 * guessing:
                 list(sweep(search, width, 0.1 * memory))
-                width, guessing = 4 * width, guessing + search.work - before + 1000
+                guessing += (search.work - before + 1000) * (1 if effort.floor > floor else 4)
+                width *= 4
             elif bouts and proving >= bouts[0] * (visits + 2000) * _STEPS_PER_VISIT:
                 _haggle(search, haggler := haggler or _haggler(search), bouts.pop(0))
             else:

@@ -116,7 +116,7 @@ def _finish(search: Search, layer: Layer, bounds: Array, keep: Array) -> None:
         search.effort.offer(search.names[item] for item in bundle)
         search.effort.tick()
 
-# %% ../../nbs/search/08_sweeps.ipynb #a3b585b2
+# %% ../../nbs/search/08_sweeps.ipynb #6f5c2e95
 def sweep(search: Search, width: int | None, memory: float) -> Iterator[None]:
     """Go through the draft with `width` states, or all, and yield after each stretch."""
     effort, draft, most = search.effort, search.draft, _most_states(search, memory)
@@ -138,7 +138,7 @@ def sweep(search: Search, width: int | None, memory: float) -> Iterator[None]:
         crowd = 4 * width if width else 2 * len(keep) + 32
         capacity = min(most, max(2 * crowd, 2 * cramped))
         _gather(search, layers, side, keep, capacity)
-        stretch = 4 if _by_prices(search, len(keep)) else 16
+        stretch = 4 if _by_prices(search, len(keep)) else 16 + 200 // len(keep)
         clock[SIDE], clock[STRETCH] = 1 - side, stretch
         fitted = search.advance(layers, clock, crowd)
         cramped = capacity if not fitted and clock[STRETCH] == stretch else 0
