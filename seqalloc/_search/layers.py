@@ -71,7 +71,7 @@ def _admit(draft: Draft, layer: Layer, total: int) -> None:
         copy_row(row, layer.rows[twin])
         layer.totals[twin] = total
 
-# %% ../../nbs/search/04_layers.ipynb #7650bc97
+# %% ../../nbs/search/04_layers.ipynb #49c3938f
 def _regrets(draft: Draft, row: Array, stolen: int, item: int) -> bool:
     """Whether `item`, which the rival now takes, would serve the agent as well as `stolen`."""
     return bool(
@@ -83,7 +83,7 @@ def _regrets(draft: Draft, row: Array, stolen: int, item: int) -> bool:
     )
 
 
-def _branch(draft: Draft, turn: int, row: Array, total: int, new: Layer) -> bool:
+def _branch(draft: Draft, turn: int, row: Array, total: int, old: Layer, new: Layer) -> bool:
     """Add the children of `row`, after 0, 1, 2, … steals, to `new`. False if they do not fit."""
     mover, cheapest = draft.movers[turn], draft.nothing
     while new.size[0] < len(new.rows):
@@ -96,6 +96,9 @@ def _branch(draft: Draft, turn: int, row: Array, total: int, new: Layer) -> bool
             return True
         steal(draft, row, item)
         total += draft.weights[item]
+        twin = old.table[_slot(draft, old, row)]
+        if twin >= 0 and old.totals[twin] >= total:  # that state has the other children
+            return True
         if cheapest == draft.nothing or draft.weights[item] < draft.weights[cheapest]:
             cheapest = item
     return False
@@ -151,7 +154,7 @@ def _clear(layer: Layer) -> None:
     for slot in range(len(layer.table)):
         layer.table[slot] = -1
 
-# %% ../../nbs/search/04_layers.ipynb #9af5f9b9
+# %% ../../nbs/search/04_layers.ipynb #5334be3b
 TURN, DONE, STRETCH, SIDE, STATES = range(5)  # the entries of a clock
 FINISHED, PAUSED, FULL = range(3)
 
@@ -174,7 +177,7 @@ def advance(
             if quota <= 0:
                 return PAUSED
             copy_row(old.rows[state], desk.row)
-            if not _branch(draft, clock[TURN], desk.row, old.totals[state], new):
+            if not _branch(draft, clock[TURN], desk.row, old.totals[state], old, new):
                 clock[DONE] = 0
                 return FULL
             clock[DONE], quota = state + 1, quota - 1

@@ -127,7 +127,7 @@ def bound(draft: Draft, desk: Desk, row: Array, turn: int, total: int, floor: in
         more = best_within_limits(draft, desk, row, turns)
     return total + more if more >= 0 else -1
 
-# %% ../../nbs/search/03_limits.ipynb #60b3c855
+# %% ../../nbs/search/03_limits.ipynb #861ab860
 class Types(NamedTuple):
     """The array types for numbers that count things, and for weights."""
 
@@ -146,9 +146,8 @@ def in_arrays(draft: Draft, width: int, types: Types) -> tuple[Draft, Desk]:
         if isinstance(part, list)
     }
     if types is MACHINE:  # an unsigned index spares numba the test for a negative one
-        arrays |= {
-            name: arrays[name].view(np.uint32) for name in ("lists", "spare", "movers", "kinds")
-        }
+        for name in ("lists", "spare", "movers", "kinds"):
+            arrays[name] = arrays[name].view(np.uint32)
     nodes = draft.turns + 2 + len(draft.most)
     desk = Desk(
         row=np.zeros(width, types.index),
