@@ -54,6 +54,8 @@ def generated() -> dict[Path, str]:
             if "image/svg+xml" in bundle:
                 files[ROOT / PICTURE] = "".join(bundle["image/svg+xml"])
                 parts.append(f"![{text}]({PICTURE})")
+            elif "text/markdown" in bundle:
+                parts.append("".join(bundle["text/markdown"]))
             else:
                 parts.append(f"```text\n{text.rstrip()}\n```")
     return {ROOT / "README.md": "\n\n".join(parts) + "\n", **files}
