@@ -230,9 +230,10 @@ def test_records_and_csv(tmp_path):
 
 # No main guard. The source is endless, and says when the workers have been busy for a while.
 SCRIPT = """
-import multiprocessing, loky
+import multiprocessing, signal, loky
 from seqalloc import example, solve_many
 loky.cpu_count = lambda: 2
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
 
 def source():
     game, countdown = example(), 3000
