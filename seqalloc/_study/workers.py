@@ -132,16 +132,12 @@ class _Flight:
             else:
                 self.backlog.suspects.extend(chunk)
 
-# %% ../../nbs/study/01_workers.ipynb #b107d4c2
+# %% ../../nbs/study/01_workers.ipynb #c171f854
 def _fly(flight: _Flight) -> Answers:
-    try:
+    yield from flight.fill()
+    while flight.chunks:
+        yield from flight.collect()
         yield from flight.fill()
-        while flight.chunks:
-            yield from flight.collect()
-            yield from flight.fill()
-    finally:
-        for future in flight.chunks:
-            future.cancel()
 
 # %% ../../nbs/study/01_workers.ipynb #e7366a22
 def _start_worker(prepare: Prepare) -> None:
@@ -174,7 +170,7 @@ def _on_cores(job: Job, backlog: Backlog, prepare: Prepare) -> Answers:
         yield *backlog.suspects.popleft(), Failure("A worker died, and no other could be started.")
     yield from _stint(job, backlog, math.inf)
 
-# %% ../../nbs/study/01_workers.ipynb #c4428c8a
+# %% ../../nbs/study/01_workers.ipynb #25bcf97b
 def _width(executor: object) -> int:
     """How many tasks `executor` can run at once, as far as it lets on."""
     client: Any = getattr(executor, "_client", None)
@@ -193,7 +189,12 @@ def _on_executor(job: Job, backlog: Backlog, prepare: Prepare, executor: Any) ->
             f"The executor cannot run a task ({describe(error)}). "
             "Give one that is open, with seqalloc installed on its workers."
         ) from error
-    yield from _fly(flight := _Flight(job, backlog, executor, _width(executor)))
+    flight = _Flight(job, backlog, executor, _width(executor))
+    try:
+        yield from _fly(flight)
+    finally:  # our own pool is killed instead, and loky fails to kill one with cancelled work
+        for future in flight.chunks:
+            future.cancel()
     if flight.refusal is not None:
         why = describe(flight.refusal)
         warnings.warn(f"The executor broke ({why}). This machine does the rest.", stacklevel=1)
