@@ -19,7 +19,7 @@ test: $(VENV)/has-dev ## run every notebook, and tests/
 
 lab: $(VENV)/has-dev ## open the notebooks in JupyterLab
 	$(BIN)/jupyter trust nbs/*.ipynb nbs/*/*.ipynb >/dev/null # or saved pictures lose their styles
-	$(BIN)/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/nbs/index.ipynb
+	$(BIN)/jupyter lab --allow-root --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/nbs/index.ipynb
 
 docs: $(VENV)/has-docs ## build the site in docs/_build/html
 	$(BIN)/python -m docs.build
