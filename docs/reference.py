@@ -8,8 +8,7 @@ from docs.pages import CHAPTERS, INTERNALS, Page
 
 
 def public_names(module: ModuleType) -> dict[str, object]:
-    names = {*module.__all__, *vars(module).get("_LAZY", ())}
-    return {name: getattr(module, name) for name in sorted(names)}
+    return {name: getattr(module, name) for name in sorted(module.__all__)}
 
 
 def entry(name: str, thing: object, page: Page | None) -> str:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['verdict', 'plan_lines', 'report', 'picks_json', 'as_json', 'register']
 
-# %% ../../nbs/cli/02_solve.ipynb #f70d4d16
+# %% ../../nbs/cli/02_solve.ipynb #7e4a69a6
 import argparse
 from typing import Any
 
@@ -14,6 +14,7 @@ from .terminal import remark, say, say_json, shown, table
 from .._files.save import save_plan
 from .._model.allocation import Allocation
 from .._model.names import counted
+from .._model.play import bundle_of
 from .._model.results import BestResponse, Interrupted
 from .._solve.best_response import best_response
 
@@ -65,12 +66,12 @@ def plan_lines(best: BestResponse, full: bool = False) -> list[str]:
     gap = f" ... {len(rows) - _OPENING - _ENDING} more turns: see --full, --csv or --json"
     return [*lines[: _OPENING + 1], gap, *lines[_OPENING + 1 :]]
 
-# %% ../../nbs/cli/02_solve.ipynb #4e1e79cf
+# %% ../../nbs/cli/02_solve.ipynb #0defedc6
 def report(best: BestResponse, full: bool = False) -> list[str]:
     lines, who = verdict(best), f"agent {shown(best.agent)}"
     if best.played:
         past = best.allocation.picks[: best.played]
-        held = [shown(item) for _, agent, item in past if agent == best.agent and item is not None]
+        held = map(shown, bundle_of(past, best.agent))
         lines.append(
             f"After {counted(best.played, 'turn')}, {who} holds: {', '.join(held) or 'nothing'}"
         )

@@ -5,20 +5,20 @@
 # %% auto #0
 __all__ = ['register']
 
-# %% ../../nbs/cli/05_studies.ipynb #20c45c74
+# %% ../../nbs/cli/05_studies.ipynb #7fc467b5
 import argparse
 import os
 from typing import TYPE_CHECKING, Any
 
 from seqalloc._cli.options import (
     Commands,
-    _read,
     add_agent,
     add_budget,
     add_command,
     add_csv,
     add_history,
     open_file,
+    read_as_flagged,
 )
 from .terminal import remark, say, say_json, table
 from .._model.instance import Instance
@@ -72,11 +72,11 @@ def _audit(args: argparse.Namespace) -> None:
     rows = [row._asdict() for row in result.rows]
     _deliver(result, {"played": len(history), "rows": rows, "notes": notes}, args)
 
-# %% ../../nbs/cli/05_studies.ipynb #1b65da4b
+# %% ../../nbs/cli/05_studies.ipynb #40e96cfd
 def _scenario(path: str, args: argparse.Namespace, notes: list[str]) -> Instance:
     only_rankings = {"file": path, "policy": "round-robin", "rounds": 1, "limit": None}
     try:
-        reading = _read(argparse.Namespace(**vars(args) | only_rankings))
+        reading = read_as_flagged(argparse.Namespace(**vars(args) | only_rankings))
     except InstanceError as error:
         raise InstanceError(f"The scenario {path} cannot be read. {error}") from None
     for note in reading.notes:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['GLANCE', 'LiveDraft', 'glanced', 'settled', 'undo', 'skip', 'switch', 'status', 'counsel', 'so_far']
 
-# %% ../../nbs/explore/08_live.ipynb #91013daf
+# %% ../../nbs/explore/08_live.ipynb #71e9d1b2
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from .comparison import warm_up
 from .search import one_more
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, counted, find
-from .._model.play import History, Pick, Play, after
+from .._model.play import History, Pick, Play, after, bundle_of
 from .._model.question import utilities_of
 from .._model.results import Option
 from .._model.utilities import Scale
@@ -127,7 +127,7 @@ def status(draft: LiveDraft) -> str:
     last = f" <small>Last: {_picked(picks[-1])}</small>" if picks else ""
     return frame(f'<p role="status"><span class="sq-stat">{head}</span>{last}</p>')
 
-# %% ../../nbs/explore/08_live.ipynb #2bd37af8
+# %% ../../nbs/explore/08_live.ipynb #c1689c29
 def _option(option: Option, held: int) -> list[str]:
     later, item = option.bundle[held + 1 :], text(option.item, 30)
     then = ", ".join(text(name, 22) for name in later[:4]) + ", …" * (len(later) > 4)
@@ -139,9 +139,7 @@ def counsel(draft: LiveDraft) -> str:
     """The advice as a table, or why there is none."""
     if draft.trouble:
         return frame(warning(f"No advice. {draft.trouble}"))
-    held = [
-        item for _, agent, item in draft.play.picks if agent == draft.agent and item is not None
-    ]
+    held = bundle_of(draft.play.picks, draft.agent)
     if draft.pending and not draft.advice:
         return frame("<p>Working out the advice…</p>")
     if not draft.advice:

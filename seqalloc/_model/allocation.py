@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Allocation', 'allocate']
 
-# %% ../../nbs/model/07_allocation.ipynb #93f377fb
+# %% ../../nbs/model/07_allocation.ipynb #d3464946
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from .display import Displayed
@@ -16,7 +17,7 @@ from .names import Frozen, Name, quote
 from .play import History, Pick, after
 from .question import Question
 
-# %% ../../nbs/model/07_allocation.ipynb #55bdd73e
+# %% ../../nbs/model/07_allocation.ipynb #facf294d
 @dataclass(frozen=True, repr=False)
 class Allocation(Displayed):
     """The outcome of a draft.
@@ -29,17 +30,14 @@ class Allocation(Displayed):
     instance: Instance = field(compare=False)
     picks: tuple[Pick, ...]
 
-    @property
+    @cached_property
     def bundles(self) -> Mapping[Name, tuple[Name, ...]]:
         """Agent → its items, in pick order."""
-        if "_bundles" not in vars(self):
-            taken: dict[Name, list[Name]] = {agent: [] for agent in self.instance.rankings}
-            for _, agent, item in self.picks:
-                if item is not None:
-                    taken[agent].append(item)
-            vars(self)["_bundles"] = Frozen(zip(taken, map(tuple, taken.values()), strict=True))
-        bundles: Frozen = vars(self)["_bundles"]
-        return bundles
+        taken: dict[Name, list[Name]] = {agent: [] for agent in self.instance.rankings}
+        for _, agent, item in self.picks:
+            if item is not None:
+                taken[agent].append(item)
+        return Frozen({agent: tuple(items) for agent, items in taken.items()})
 
     @property
     def passes(self) -> int:

@@ -41,7 +41,7 @@ class Budget:
     def expired(self) -> bool:
         return monotonic() >= self.deadline
 
-# %% ../../nbs/model/10_effort.ipynb #035b9ae5
+# %% ../../nbs/model/10_effort.ipynb #a78b026f
 class Effort:
     """The state of one solve, in whole weights."""
 
@@ -72,6 +72,11 @@ class Effort:
 
     def tighten(self, bound: int) -> None:
         self.bound = min(self.bound, bound)
+
+    @property
+    def ceiling(self) -> int:
+        """No bundle weighs more than this."""
+        return max(self.bound, self.floor)
 
     @property
     def proved(self) -> bool:

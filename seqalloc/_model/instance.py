@@ -148,7 +148,7 @@ def _read_limits(given: Any, agent: Name, kinds: Collection[Name]) -> dict[Name,
         limits[kind] = (least, most)
     return limits
 
-# %% ../../nbs/model/04_instance.ipynb #50f8aeb3
+# %% ../../nbs/model/04_instance.ipynb #d0006615
 def _frozen(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
@@ -156,20 +156,7 @@ def _frozen(value: Any) -> Any:
         value = {key: _frozen(inner) for key, inner in value.items()}
     return Frozen(value)
 
-
-def _thawed(value: Any) -> Any:
-    if not isinstance(value, Frozen):
-        return value
-    return {key: _thawed(inner) for key, inner in value.items()}
-
-
-def _restore(parts: dict[str, Any]) -> "Instance":
-    """An instance from parts that have been checked."""
-    instance = object.__new__(Instance)
-    instance._set(parts)
-    return instance
-
-# %% ../../nbs/model/04_instance.ipynb #d9a17c1c
+# %% ../../nbs/model/04_instance.ipynb #bebd4e5b
 @dataclass(frozen=True, init=False, repr=False)
 class Instance(Displayed):
     """A draft: who wants what, and who picks when. Immutable, and checked once.
@@ -206,7 +193,8 @@ class Instance(Displayed):
         categories: Mapping[Any, Name] | None = None,
         limits: Mapping[Any, Mapping[Any, Sequence[int]]] | None = None,
     ) -> None:
-        self._set(_read_parts(rankings, policy, items, utilities, capacities, categories, limits))
+        parts = _read_parts(rankings, policy, items, utilities, capacities, categories, limits)
+        vars(self).update({name: _frozen(part) for name, part in parts.items()})
 
     @property
     def agents(self) -> tuple[Name, ...]:
@@ -217,14 +205,8 @@ class Instance(Displayed):
         """A checked copy with some of the constructor's arguments changed."""
         return Instance(**(self._parts() | changes))
 
-    def _set(self, parts: dict[str, Any]) -> None:
-        vars(self).update({name: _frozen(part) for name, part in parts.items()})
-
     def _parts(self) -> dict[str, Any]:
-        return {part.name: _thawed(getattr(self, part.name)) for part in fields(self)}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self._parts(),)
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def __hash__(self) -> int:
         return hash((self.policy, self.items))

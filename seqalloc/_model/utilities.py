@@ -68,7 +68,7 @@ def _as_decimal(exact: Fraction) -> Decimal:
     sign, digits, _ = Decimal(exact.numerator * 10**places // exact.denominator).as_tuple()
     return Decimal((sign, digits, -places))
 
-# %% ../../nbs/model/03_utilities.ipynb #7e3b66d7
+# %% ../../nbs/model/03_utilities.ipynb #65528de4
 class Scale:
     """An agent's utilities as whole `weights`, each step of which is worth `unit`."""
 
@@ -82,8 +82,8 @@ class Scale:
         whole = [above * (common // below) for above, below in ratios]
         if self.kind is float and max(map(abs, whole)) > 2 * 10**300 * common:
             raise InstanceError("Utilities past 1e300 cannot be mixed with floats. Use Decimals.")
-        signs = dict(zip(utilities, whole, strict=True)) if min(whole, default=0) < 0 else {}
-        lift = -min([0, *(signs[item] for item in at_stake)]) if signs else 0
+        signed = dict(zip(utilities, whole, strict=True))
+        lift = -min([0, *map(signed.__getitem__, at_stake)])
         whole = [weight + lift for weight in whole]
         step = math.gcd(*whole) or 1
         if self.kind is float:

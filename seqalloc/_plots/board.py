@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['comparison', 'Board', 'board']
 
-# %% ../../nbs/plots/04_board.ipynb #f9d2b8ba
+# %% ../../nbs/plots/04_board.ipynb #713c2f65
 from collections.abc import Mapping
 from dataclasses import replace
 
 from .._model.allocation import Allocation, allocate
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, as_count, counted, find, quote
+from .._model.play import bundle_of
 from .._model.question import utilities_of
 from .._model.results import BestResponse
 from .._model.utilities import Number, Scale
@@ -20,14 +21,14 @@ from .layout import Scene, lay_out
 from .markup import frame, number
 from .svg import board_svg
 
-# %% ../../nbs/plots/04_board.ipynb #920006be
+# %% ../../nbs/plots/04_board.ipynb #ec2f28d4
 def comparison(best: BestResponse, turn: int | None = None) -> Scene:
     """The truthful run and the best one, after `turn` turns."""
     scale = Scale(best.utilities)
 
     def titled(title: str, run: Allocation) -> str:
         picks = run.picks[:turn]
-        items = (item for _, agent, item in picks if agent == best.agent and item is not None)
+        items = bundle_of(picks, best.agent)
         return f"{title}: {number(scale.total(items))}{' so far' * (len(picks) < len(run.picks))}"
 
     truth = "Truthful, missing a minimum" if best.truthful_shortfall else "Truthful"

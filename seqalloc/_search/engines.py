@@ -24,7 +24,7 @@ from .._model.examples import example
 from .._model.question import Question
 from . import bound, layers, limits, prices, states
 
-# %% ../../nbs/search/06_compile.ipynb #ac176d34
+# %% ../../nbs/search/06_compile.ipynb #37a6d848
 class Engine(NamedTuple):
     advance: Callable[..., int]
     outdo: Callable[..., None]
@@ -36,7 +36,8 @@ class Engine(NamedTuple):
     steps: int
 
 
-_ENTRIES = [(vars(layers) | vars(prices))[name] for name in Engine._fields[:-2]]
+_ENTRIES: list[Any] = [layers.advance, layers.outdo, layers.measure]
+_ENTRIES += [prices.appraise, prices.descend, prices.charge]
 INTERPRETED = Engine._make((*_ENTRIES, limits.PYTHON, 30_000))
 
 # %% ../../nbs/search/06_compile.ipynb #0a97f9d9

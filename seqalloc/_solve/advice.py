@@ -16,7 +16,7 @@ from .._model.question import Question, Utilities
 from .._model.results import Option
 from .best_response import checked, no_plan, realise, solve
 
-# %% ../../nbs/solve/09_advice.ipynb #11749541
+# %% ../../nbs/solve/09_advice.ipynb #875d18d4
 def _after_taking(question: Question, item: Name | None) -> Question:
     play = question.start.fork()
     play.take(item)
@@ -35,33 +35,33 @@ def _ceilings(question: Question, budget: Budget) -> dict[Name, int]:
                 least, most = question.limits[kind]
                 passed.limits = {**question.limits, kind: (least - 1, most - 1)}
             effort = solve(Effort(passed, budget))
-            later[kind] = max(effort.floor, effort.bound)
+            later[kind] = effort.ceiling
         if later[kind] >= 0:
             ceilings[item] = question.weight([item]) + later[kind]
     return ceilings
 
-# %% ../../nbs/solve/09_advice.ipynb #1916935f
+# %% ../../nbs/solve/09_advice.ipynb #8dab6690
 def _best_starts(question: Question, best: Effort, top: int) -> tuple[list[tuple[Name, ...]], bool]:
     """The `top` best plans with different first picks, and whether that is proved."""
-    plan = question.bundle(realise(question, best.bundle or ())[1])[len(question.held) :]
+    plan = question.added(realise(question, best.bundle or ())[1])
     if not plan:
         return [], best.proved
     plans, proved = [plan], best.proved
     ceilings = _ceilings(question, best.budget) if top > 1 else {}
     for item in sorted(ceilings, key=ceilings.__getitem__, reverse=True):
         to_beat = question.weight(plans[-1]) if len(plans) == top else -1
-        if min(ceilings[item], max(best.bound, best.floor)) <= to_beat:
+        if min(ceilings[item], best.ceiling) <= to_beat:
             break
         if best.budget.expired():
             return plans, False
         if item != plan[0]:
             rest, own = Effort(_after_taking(question, item), best.budget), question.weight([item])
             rest.demand(to_beat - own + 1)
-            rest.tighten(min(ceilings[item], max(best.bound, best.floor)) - own)
+            rest.tighten(min(ceilings[item], best.ceiling) - own)
             proved &= solve(rest).proved
             if rest.bundle is not None:
                 play = realise(rest.question, rest.bundle)[1]
-                found = question.bundle(play)[len(question.held) :]
+                found = question.added(play)
                 insort(plans, found, key=lambda picks: -question.weight(picks))
                 del plans[top:]
     return plans, proved

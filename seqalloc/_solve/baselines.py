@@ -10,13 +10,13 @@ from .._model.effort import Effort
 from .._model.play import Play
 from .._model.question import Question, beyond_the_paper
 
-# %% ../../nbs/solve/02_baselines.ipynb #98bd98ba
+# %% ../../nbs/solve/02_baselines.ipynb #c059d329
 def brute(question: Question, effort: Effort) -> None:
     """Try every sequence of picks."""
     agent, stack = question.agent, list[tuple[Play, int]]([(question.start.fork(), 0)])
     while stack:
         play, used = stack.pop()
-        taken = question.bundle(play)[len(question.held) :]
+        taken = question.added(play)
         roster, options = question.roster(taken), []
         if used < question.turns:
             play.run_until(agent)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['realise', 'no_plan', 'solve', 'checked', 'best_response']
 
-# %% ../../nbs/solve/07_best_response.ipynb #9f329150
+# %% ../../nbs/solve/07_best_response.ipynb #5015760c
 from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic
@@ -16,13 +16,13 @@ from .._model.effort import Budget, Effort, Spent
 from .._model.instance import Instance
 from .._model.names import InstanceError, Name, quote
 from .._model.play import History, Play
-from .._model.question import Question, Utilities, check_limits, check_signs
+from .._model.question import Question, Utilities, check_limits, check_signs, follow
 from .._model.results import BestResponse, Interrupted
 from .deadlines import schedule
 from .methods import choose
 from .progress import Watch, upper_bound, watched
 
-# %% ../../nbs/solve/07_best_response.ipynb #b8c2f668
+# %% ../../nbs/solve/07_best_response.ipynb #5ef22ccc
 def _replays(question: Question, report: Sequence[Name], expected: Play) -> bool:
     """Whether the plain mechanism, given `report`, makes the picks of `expected`."""
     play, agent = question.start.fork(), question.agent
@@ -37,10 +37,12 @@ def _replays(question: Question, report: Sequence[Name], expected: Play) -> bool
 
 def realise(question: Question, items: Sequence[Name]) -> tuple[tuple[Name, ...], Play]:
     """A report that obtains `items`, and the draft that it leads to."""
-    plan = items if items == question.sincere_picks else schedule(question, items)
-    if plan is None:
+    if items == question.sincere_picks:
+        play = question.sincere
+    elif (plan := schedule(question, items)) is not None:
+        play = follow(question, plan)
+    else:
         raise RuntimeError(f"The bundle {quote(items)} cannot be obtained.")
-    play = question.sincere if items == question.sincere_picks else question.follow(plan)
     bundle = question.bundle(play)
     for report in (question.report, tuple(dict.fromkeys((*bundle, *question.report))), bundle):
         if _replays(question, report, play):
@@ -77,7 +79,7 @@ def no_plan(effort: Effort) -> NoReturn:
         "the rivals take too many of them first. Lower a minimum or rank more items."
     )
 
-# %% ../../nbs/solve/07_best_response.ipynb #a6d7ccb2
+# %% ../../nbs/solve/07_best_response.ipynb #99513a85
 def solve(effort: Effort, method: str = "auto") -> Effort:
     """Run a method until it is done or its budget is spent."""
     with suppress(Spent):
@@ -95,7 +97,7 @@ def _response(effort: Effort, method: str) -> BestResponse:
     if not shortfall and scale.exact(question.bundle(play)) <= truth:  # a gain made of rounding
         report, play = realise(question, question.sincere_picks)
     bundle = question.bundle(play)
-    effort.bundle = bundle[len(question.held) :]
+    effort.bundle = question.added(play)
     effort.floor = max(effort.floor, question.weight(effort.bundle))
     return BestResponse(
         agent=question.agent,

@@ -34,7 +34,7 @@ def _greedy(question: Question, effort: Effort) -> None:
                 effort.offer(bundle)
     effort.tighten(effort.floor)
 
-# %% ../../nbs/solve/04_fast_methods.ipynb #fecbfc92
+# %% ../../nbs/solve/04_fast_methods.ipynb #ea168f1e
 def _excess_bits(question: Question) -> int:
     heaviest = question.weight(question.wanted[:1]) * max(1, question.turns)
     return max(0, heaviest.bit_length() - 60)
@@ -48,7 +48,7 @@ def _solve_rounded(question: Question, effort: Effort, shift: int) -> None:
 
     def pass_on(trial: Effort) -> None:
         effort.offer(trial.bundle or question.sincere_picks)
-        effort.tighten(max(trial.bound, trial.floor) << shift)
+        effort.tighten(trial.ceiling << shift)
         effort.tick()
 
     trial.watcher = pass_on

@@ -69,7 +69,7 @@ def _obstacle(question: Question, items: list[Name]) -> str | None:
             )
     return None
 
-# %% ../../nbs/solve/08_sisters.ipynb #1f74b09a
+# %% ../../nbs/solve/08_sisters.ipynb #5445f12b
 def _secure(
     instance: Instance, agent: Name, bundle: Iterable[Name], history: History
 ) -> tuple[Name, ...] | str:
@@ -82,7 +82,7 @@ def _secure(
     if (obstacle := _obstacle(question, items)) is not None:
         return obstacle
     report, play = realise(question, schedule(question, items) or ())
-    if question.roster(question.bundle(play)[len(question.held) :]).meets_limits():
+    if question.roster(question.added(play)).meets_limits():
         return report
     marks = binary(instance.rankings[question.agent], items)
     effort = Effort(Question(instance, agent, marks, question.start.picks))

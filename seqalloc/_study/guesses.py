@@ -48,7 +48,7 @@ def _planned(best: BestResponse) -> list[tuple[int, Name]]:
     picks = best.allocation.picks[best.played :]
     return [(turn, item) for turn, agent, item in picks if agent == best.agent and item is not None]
 
-# %% ../../nbs/study/08_guesses.ipynb #c07c0cbe
+# %% ../../nbs/study/08_guesses.ipynb #7b2dcf2e
 def _trial(
     best: BestResponse,
     budget: Callable[[], Budget],
@@ -69,7 +69,7 @@ def _trial(
     utilities = {}
     for way, play in plays.items():
         bundle = question.bundle(play)
-        legal = question.roster(bundle[len(question.held) :]).meets_limits()
+        legal = question.roster(question.added(play)).meets_limits()
         utilities[way] = question.scale.exact(bundle) if legal else None
     return _Trial(utilities, still_there(plays["fixed"], _planned(best)), replanner.proved)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Answers', 'Prepare', 'load_solver', 'load_nothing', 'spread']
 
-# %% ../../nbs/study/01_workers.ipynb #9a43045f
+# %% ../../nbs/study/01_workers.ipynb #21d46e7a
 import gc
 import math
 import multiprocessing
@@ -24,7 +24,7 @@ from tqdm import tqdm
 from .._model.examples import example
 from .._model.names import InstanceError, quote
 from .._solve.best_response import best_response
-from .._solve.progress import _screen
+from .._solve.progress import live_screen
 from seqalloc._study.tasks import (
     Backlog,
     Failure,
@@ -201,7 +201,7 @@ def _on_executor(job: Job, backlog: Backlog, prepare: Prepare, executor: Any) ->
         prepare()
         yield from _on_cores(job, backlog, prepare)
 
-# %% ../../nbs/study/01_workers.ipynb #9365d008
+# %% ../../nbs/study/01_workers.ipynb #78c1c912
 _BAR_DELAY = 1
 
 
@@ -229,7 +229,7 @@ def spread(
     prepare: Prepare = load_solver,
 ) -> Iterator[Iterable[tuple[int, Any, Any]]]:
     """Each task's number, the task, and its answer or `Failure`, in no set order."""
-    backlog, screen = Backlog(tasks), _screen() if progress else None
+    backlog, screen = Backlog(tasks), live_screen() if progress else None
     with closing(_answers(job, backlog, prepare, executor)) as answers:
         if screen is None:
             yield answers
